@@ -1,0 +1,36 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.spillcache</groupId>
+    <artifactId>spillcache</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>docs</artifactId>
+  <name>Spillcache manual</name>
+  <description>Compiles and runs the examples of the manual.</description>
+
+  <properties>
+    <module.name>io.spillcache.internal.docs</module.name>
+    <maven.install.skip>true</maven.install.skip>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+    <maven.source.skip>true</maven.source.skip>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.spillcache</groupId>
+      <artifactId>engine-hybrid</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.rocksdb</groupId>
+      <artifactId>rocksdbjni</artifactId>
+      <version>${rocksdb.version}</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+</project>

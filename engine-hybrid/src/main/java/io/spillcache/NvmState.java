@@ -1,0 +1,13 @@
+package io.spillcache;
+
+/** The health of the flash tier. */
+public enum NvmState {
+  /** The cache has no flash tier. */
+  ABSENT,
+  /** Flash is in service. */
+  HEALTHY,
+  /** The device has not answered for seconds. Flash lookups miss until it does. */
+  STALLED,
+  /** The device kept failing, or is full. Flash is out of service until the next start. */
+  FAILED
+}

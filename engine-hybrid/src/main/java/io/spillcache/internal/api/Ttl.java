@@ -1,0 +1,26 @@
+package io.spillcache.internal.api;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.time.Duration;
+
+/** The rules for times to live. */
+public final class Ttl {
+  private static final Duration LONGEST = Duration.ofDays(10_000 * 365);
+
+  private Ttl() {}
+
+  /** The time to live in milliseconds, rounded up. */
+  @CanIgnoreReturnValue
+  public static long millis(String setting, Duration ttl) {
+    if (ttl == null) {
+      throw new NullPointerException(setting + " is null");
+    }
+    if (ttl.isNegative() || ttl.isZero()) {
+      throw new IllegalArgumentException(setting + " is " + ttl + ", but must be positive");
+    }
+    if (ttl.compareTo(LONGEST) >= 0) {
+      return LONGEST.toMillis();
+    }
+    return ttl.toMillis() + (ttl.toNanosPart() % 1_000_000 == 0 ? 0 : 1);
+  }
+}

@@ -1,0 +1,73 @@
+package io.spillcache.internal.nvm.device;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Holds the blocks of an endless log, of which only the newest part is kept.
+ *
+ * <p>Positions only grow, also across restarts, and may skip ahead. Positions, lengths and buffer
+ * addresses are multiples of {@link #BLOCK}; buffers are direct and are used from index 0 to their
+ * capacity; no transfer crosses a multiple of {@link #span()}. A block is written once, unless its
+ * write failed. Reading a block that was never written or has been discarded succeeds and gives any
+ * bytes. The caller bounds the transfers in flight, to a few hundred.
+ *
+ * <p>All methods are thread-safe, and indifferent to the caller's interrupt flag.
+ */
+public interface Device {
+  int BLOCK = 4096;
+
+  /** Hears, once, how a transfer ended. It does not block, and may start other transfers. */
+  @FunctionalInterface
+  interface Completion {
+    /** {@code failure} is null if every byte was transferred. */
+    void done(@Nullable IOException failure);
+  }
+
+  /** Starts a read and returns at once. It completes on an I/O thread. */
+  void read(long position, ByteBuffer into, Completion completion);
+
+  /**
+   * As {@link #read}, for a platform thread that has nothing to do but wait. The device may save
+   * the hand-over by waiting here, for a second at most, and completing on this thread.
+   */
+  default void readWaiting(long position, ByteBuffer into, Completion completion) {
+    read(position, into, completion);
+  }
+
+  /**
+   * Starts a write and returns at once. Once it has completed, on an I/O thread, the blocks can be
+   * read. They should then survive the death of the process, or most of them.
+   */
+  void write(long position, ByteBuffer from, Completion completion);
+
+  /** The most log that the device could ever hold. Fixed by its configuration. */
+  long span();
+
+  /**
+   * How much log fits now: from a quarter of the configured size up to {@link #span()}. It varies
+   * only where blocks are compressed. Cheap: it is asked for each record.
+   */
+  default long capacity() {
+    return span();
+  }
+
+  /** Says that nothing below {@code position} is needed any more. Returns at once. */
+  default void discardBefore(long position) {}
+
+  /** Makes completed writes survive a power failure. */
+  void sync() throws IOException;
+
+  /**
+   * The I/O path, for statistics: {@code io_uring}, {@code jdk-direct}, {@code jdk}, {@code
+   * rocksdb}.
+   */
+  String ioPath();
+
+  /**
+   * Ends the threads and frees what the device holds. Transfers under way finish or fail, and later
+   * ones fail. Waits a few seconds at most for a device that hangs.
+   */
+  void close();
+}

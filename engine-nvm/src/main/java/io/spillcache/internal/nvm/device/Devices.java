@@ -1,0 +1,59 @@
+package io.spillcache.internal.nvm.device;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+
+/** Opens devices. The classes of JNA and RocksDB load only on the paths that need them. */
+public final class Devices {
+  private static final String ROCKSDB = "org.rocksdb:rocksdbjni:11.8.1";
+  private static final long MIB = 1 << 20;
+
+  private Devices() {}
+
+  /**
+   * The fastest device that works on this file, with log position p at {@code offset + p % span}.
+   * The file exists at its full length. No descriptor of it is closed before the device is, so the
+   * caller's POSIX lock holds.
+   */
+  public static Device file(Path file, long offset, long span, boolean nativeAccess, String name)
+      throws IOException {
+    LogFile log = new LogFile(file, offset, span);
+    return new ChannelDevice(log, name, options -> FileChannel.open(file, options), () -> {});
+  }
+
+  /**
+   * A device in a RocksDB database that takes about {@code bytes} of the directory.
+   *
+   * @param compression {@code NONE}, {@code LZ4} or {@code ZSTD}
+   * @param keep whether to go on with the blocks that the directory holds, or discard them
+   * @throws IOException also if {@code keep} is set and the database is missing or damaged
+   */
+  public static Device rocksDb(
+      Path directory,
+      long bytes,
+      String compression,
+      boolean keep,
+      boolean nativeAccess,
+      String name)
+      throws IOException {
+    requireRocksDb();
+    throw new IOException("The RocksDB device is not built yet");
+  }
+
+  /** The {@link Device#span()} that {@link #rocksDb} would have: a multiple of 1 MiB. */
+  public static long rocksDbSpan(long bytes, String compression) {
+    return (compression.equals("NONE") ? bytes : 4 * bytes) / MIB * MIB;
+  }
+
+  /** Throws an {@link IllegalStateException} that names the remedy if RocksDB is missing. */
+  public static void requireRocksDb() {
+    try {
+      Class.forName("org.rocksdb.RocksDB", false, Devices.class.getClassLoader());
+    } catch (ClassNotFoundException missing) {
+      throw new IllegalStateException(
+          "The RocksDB back end needs an optional dependency: add " + ROCKSDB + " to your build",
+          missing);
+    }
+  }
+}

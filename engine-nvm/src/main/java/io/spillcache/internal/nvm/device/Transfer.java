@@ -1,0 +1,82 @@
+package io.spillcache.internal.nvm.device;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One read or write under way. It keeps its buffer reachable, and belongs to one thread at once.
+ */
+final class Transfer {
+  final boolean write;
+  final long position;
+  final ByteBuffer buffer;
+  private final Device.Completion completion;
+
+  /** The bytes that have been moved so far. */
+  int moved;
+
+  Transfer(boolean write, long position, ByteBuffer buffer, Device.Completion completion) {
+    if (position < 0 || (position | buffer.capacity()) % Device.BLOCK != 0 || !buffer.isDirect()) {
+      throw new IllegalArgumentException(
+          "A transfer needs a direct buffer and whole blocks, not " + buffer + " at " + position);
+    }
+    this.write = write;
+    this.position = position;
+    this.buffer = buffer;
+    this.completion = completion;
+  }
+
+  /** One aligned block, with which to try an I/O path before relying on it. */
+  static ByteBuffer probe() {
+    return ByteBuffer.allocateDirect(2 * Device.BLOCK - 1).alignedSlice(Device.BLOCK);
+  }
+
+  int remaining() {
+    return buffer.capacity() - moved;
+  }
+
+  /** A private view of the part that is still to move, whatever the owner's position and limit. */
+  ByteBuffer rest() {
+    return buffer.duplicate().clear().position(moved);
+  }
+
+  /**
+   * Takes note of a system call that moved {@code bytes}, and says whether the transfer is whole.
+   * After a short one it goes on from the last whole block, since direct I/O can start nowhere
+   * else.
+   *
+   * @throws EOFException if not even a block was moved
+   */
+  boolean advance(int bytes) throws EOFException {
+    if (bytes < Math.min(Device.BLOCK, remaining())) {
+      throw new EOFException(this + " stopped after " + moved + " bytes: the file ends too early");
+    }
+    moved += bytes & -Device.BLOCK;
+    return remaining() == 0;
+  }
+
+  /** Runs the completion. A fault in it must not end the I/O thread, which others depend on. */
+  void complete(@Nullable IOException failure) {
+    try {
+      completion.done(failure);
+    } catch (RuntimeException | Error fault) {
+      System.getLogger("io.spillcache").log(Level.ERROR, "A flash completion failed", fault);
+    }
+  }
+
+  void failAsClosed() {
+    complete(closed());
+  }
+
+  static IOException closed() {
+    return new IOException("The flash device is closed");
+  }
+
+  @Override
+  public String toString() {
+    return (write ? "The write of " : "The read of ") + buffer.capacity() + " bytes at " + position;
+  }
+}

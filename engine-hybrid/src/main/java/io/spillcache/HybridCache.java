@@ -32,6 +32,7 @@ public interface HybridCache extends Allocator, AutoCloseable {
    * @throws IllegalArgumentException if a path names something that the cache did not make
    * @throws java.io.UncheckedIOException if the files or the memory cannot be had
    */
+  @SuppressWarnings("DoNotCallSuggester")
   static HybridCache create(CacheConfig config) {
     throw new UnsupportedOperationException();
   }
@@ -41,6 +42,7 @@ public interface HybridCache extends Allocator, AutoCloseable {
    *
    * @throws CacheAttachException if it cannot, having changed nothing
    */
+  @SuppressWarnings("DoNotCallSuggester")
   static HybridCache attach(CacheConfig config) {
     throw new UnsupportedOperationException();
   }
@@ -49,6 +51,7 @@ public interface HybridCache extends Allocator, AutoCloseable {
    * Starts a cache that keeps as much of the previous one as is safe; {@link #startMode()} tells
    * how much. Throws as {@link #create} does.
    */
+  @SuppressWarnings("DoNotCallSuggester")
   static HybridCache open(CacheConfig config) {
     throw new UnsupportedOperationException();
   }

@@ -1,0 +1,124 @@
+package io.spillcache.internal.cli;
+
+import io.spillcache.Admission;
+import io.spillcache.CacheConfig;
+import io.spillcache.NvmConfig;
+import io.spillcache.NvmState;
+import io.spillcache.internal.cli.replay.Replay;
+import io.spillcache.internal.cli.replay.ReplayResult;
+import io.spillcache.internal.cli.replay.ReplayText;
+import io.spillcache.internal.cli.replay.ScratchCache;
+import io.spillcache.internal.cli.replay.TraceClock;
+import io.spillcache.internal.cli.text.Progress;
+import io.spillcache.internal.cli.text.Text;
+import io.spillcache.internal.cli.trace.Trace;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "replay",
+    description = "Runs a trace through a real cache, and checks the bytes of every hit.")
+final class ReplayCommand implements Callable<Integer> {
+  @Spec CommandSpec command = CommandSpec.create();
+
+  @Option(
+      names = "--ram",
+      paramLabel = "SIZE",
+      converter = Converters.Size.class,
+      description = "The RAM tier. Default: 32MiB.")
+  long ram = 32L << 20;
+
+  @Option(
+      names = "--nvm",
+      paramLabel = "SIZE",
+      converter = Converters.Size.class,
+      description = "The flash tier, or 0 for none. Default: 512MiB.")
+  long nvm = 512L << 20;
+
+  @Option(names = "--backend", paramLabel = "file|rocksdb", description = "Default: file.")
+  NvmConfig.Backend backend = NvmConfig.Backend.FILE;
+
+  @Option(
+      names = "--dir",
+      paramLabel = "DIR",
+      description = "Where the scratch files go. Default: a temporary directory on a disk.")
+  @Nullable Path directory;
+
+  @Option(
+      names = "--admission",
+      paramLabel = "all|reused|P",
+      converter = Converters.AdmissionName.class,
+      description = "Which RAM evictions go to flash; P is a probability. Default: all.")
+  Admission admission = Admission.all();
+
+  @Option(
+      names = "--write-budget",
+      paramLabel = "SIZE",
+      converter = Converters.Size.class,
+      description = "The most to write to flash in a day of the trace's time. Default: no limit.")
+  long writeBudget;
+
+  @Option(
+      names = "--threads",
+      paramLabel = "N",
+      description = "Each takes a share of the keys. Default: 1.")
+  int threads = 1;
+
+  @Option(
+      names = "--in-flight",
+      paramLabel = "N",
+      description = "The flash reads that each thread may have pending. Default: 1.")
+  int inFlight = 1;
+
+  @Option(names = "--json", description = "Print one JSON object.")
+  boolean json;
+
+  @Mixin TraceOptions source = new TraceOptions();
+
+  @Override
+  public Integer call() throws InterruptedException {
+    Limits.checkRam(ram);
+    Limits.checkNvm(backend, nvm);
+    Limits.checkRange("--threads", threads, 1024);
+    Limits.checkRange("--in-flight", inFlight, 65_536);
+    PrintWriter out = command.commandLine().getOut();
+    PrintWriter err = command.commandLine().getErr();
+    ReplayResult result = replay(err);
+    if (json) {
+      out.println(Text.json(result));
+    } else {
+      ReplayText.print(result, out);
+    }
+    out.flush();
+    if (result.wrongValues() > 0) {
+      String count = Text.count(result.wrongValues(), "wrong value");
+      return Main.complain(err, "the cache returned " + count, Main.FAILURE);
+    }
+    return result.nvmState().equals(NvmState.FAILED.name())
+        ? Main.complain(err, "the flash device failed during the replay", Main.FAILURE)
+        : 0;
+  }
+
+  private ReplayResult replay(PrintWriter err) throws InterruptedException {
+    try (Trace trace = source.open(command);
+        ScratchCache scratch = new ScratchCache();
+        Progress progress = new Progress(err, "Replaying")) {
+      TraceClock clock = new TraceClock();
+      CacheConfig.Builder config = CacheConfig.builder().name("replay").ramSize(ram).clock(clock);
+      if (nvm > 0) {
+        NvmConfig flash =
+            Limits.nvm(backend, scratch.directory(directory, nvm), nvm).withAdmission(admission);
+        config.nvm(writeBudget == 0 ? flash : flash.withWriteBudget(writeBudget));
+      }
+      return new Replay(scratch.create(config.build()), clock, threads, inFlight)
+          .run(trace, progress);
+    }
+  }
+}

@@ -1,0 +1,40 @@
+package io.spillcache.internal.cli.trace;
+
+/** One request. Traces fill the same object again and again, so that reading allocates nothing. */
+public final class Request {
+  /** A key stands in the cache as its {@link #id}, padded to its length, so none is shorter. */
+  public static final int MIN_KEY_SIZE = Long.BYTES;
+
+  public Op op = Op.READ;
+
+  /** A well-mixed hash of the key: its identity, and what sampling goes by. */
+  public long id;
+
+  public int keySize = MIN_KEY_SIZE;
+
+  /** The value's bytes. */
+  public long size;
+
+  /** Milliseconds on the trace's own clock, never negative; 0 if it has none. */
+  public long time;
+
+  /** The seconds that a value stored by this request lives, or 0 for ever. */
+  public int ttl;
+
+  public void copyFrom(Request other) {
+    op = other.op;
+    id = other.id;
+    keySize = other.keySize;
+    size = other.size;
+    time = other.time;
+    ttl = other.ttl;
+  }
+
+  /** Spreads the bits of {@code x} one to one, as SplitMix64 does. */
+  public static long mix(long x) {
+    x += 0x9E3779B97F4A7C15L;
+    x = (x ^ (x >>> 30)) * 0xBF58476D1CE4E5B9L;
+    x = (x ^ (x >>> 27)) * 0x94D049BB133111EBL;
+    return x ^ (x >>> 31);
+  }
+}

@@ -69,6 +69,12 @@ public final class Libc {
 
   public static native int fallocate(int fd, int mode, long offset, long bytes);
 
+  public static native int fdatasync(int fd);
+
+  public static native int eventfd(int count, int flags);
+
+  public static native long write(int fd, long address, long bytes);
+
   public static native long syscall(long number, long a, long b, long c, long d, long e, long f);
 
   public static native String strerror(int errno);

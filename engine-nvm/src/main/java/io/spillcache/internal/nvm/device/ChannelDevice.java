@@ -63,7 +63,7 @@ final class ChannelDevice implements Device {
           Class.forName("com.sun.nio.file.ExtendedOpenOption").getField("DIRECT").get(null);
       FileChannel opened = keep(opener.open(READ, WRITE, (OpenOption) option));
       // Some file systems accept the flag, and refuse the transfers.
-      readers.call(() -> opened.read(Transfer.probe(), file.offset()));
+      readers.call(() -> opened.read(Transfer.PROBE.duplicate(), file.offset()));
       return opened;
     } catch (IOException | ReflectiveOperationException | RuntimeException refused) {
       LOG.log(Level.DEBUG, () -> "Direct I/O is refused for " + file.path(), refused);

@@ -1,7 +1,7 @@
 package io.spillcache.internal.nvm.device;
 
+import io.spillcache.internal.core.Libc;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 
 /** Opens devices. The classes of JNA and RocksDB load only on the paths that need them. */
@@ -19,7 +19,9 @@ public final class Devices {
   public static Device file(Path file, long offset, long span, boolean nativeAccess, String name)
       throws IOException {
     LogFile log = new LogFile(file, offset, span);
-    return new ChannelDevice(log, name, options -> FileChannel.open(file, options), () -> {});
+    return nativeAccess && Libc.available()
+        ? UringDevice.openOrFallBack(log, name, Ring::new, UringDevice.PATIENCE)
+        : new ChannelDevice(log, name, log::open, () -> {});
   }
 
   /**

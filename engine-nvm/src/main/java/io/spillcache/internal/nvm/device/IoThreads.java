@@ -146,11 +146,11 @@ final class IoThreads {
         spawn(
             pools[0].name + "-close",
             () -> {
-              running.forEach(thread -> join(thread, Long.MAX_VALUE));
+              running.forEach(IoThreads::join);
               release.run();
             });
     if (!running.contains(Thread.currentThread())) {
-      awaitEnd(closer);
+      join(closer, SECONDS.toNanos(CLOSE_SECONDS));
     }
   }
 
@@ -161,9 +161,9 @@ final class IoThreads {
     return thread;
   }
 
-  /** Waits for as long as closing a device may take. */
-  static void awaitEnd(Thread thread) {
-    join(thread, SECONDS.toNanos(CLOSE_SECONDS));
+  /** Waits for a thread to end, whatever the interrupt flag says. */
+  static void join(Thread thread) {
+    join(thread, Long.MAX_VALUE);
   }
 
   private static void join(Thread thread, long nanos) {

@@ -1,5 +1,8 @@
 package io.spillcache.internal.nvm.device;
 
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.OpenOption;
 import java.nio.file.Path;
 
 /** A file in which the log goes round: {@code span} bytes of it, after {@code offset} of label. */
@@ -9,6 +12,10 @@ record LogFile(Path path, long offset, long span) {
       throw new IllegalArgumentException(
           "A log takes whole blocks, not " + span + " bytes at offset " + offset);
     }
+  }
+
+  FileChannel open(OpenOption... options) throws IOException {
+    return FileChannel.open(path, options);
   }
 
   /** Where in the file the transfer's next byte lies. */

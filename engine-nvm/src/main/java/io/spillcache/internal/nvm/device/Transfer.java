@@ -10,6 +10,12 @@ import org.jspecify.annotations.Nullable;
  * One read or write under way. It keeps its buffer reachable, and belongs to one thread at once.
  */
 final class Transfer {
+  /**
+   * One aligned block to read into, to try an I/O path before relying on it. Nobody looks at it.
+   */
+  static final ByteBuffer PROBE =
+      ByteBuffer.allocateDirect(2 * Device.BLOCK - 1).alignedSlice(Device.BLOCK);
+
   final boolean write;
   final long position;
   final ByteBuffer buffer;
@@ -17,6 +23,14 @@ final class Transfer {
 
   /** The bytes that have been moved so far. */
   int moved;
+
+  /** The buffer's address. Set on the native path only. */
+  long address;
+
+  /** How often the kernel has asked to try again. */
+  int retries;
+
+  private boolean complete;
 
   Transfer(boolean write, long position, ByteBuffer buffer, Device.Completion completion) {
     if (position < 0 || (position | buffer.capacity()) % Device.BLOCK != 0 || !buffer.isDirect()) {
@@ -27,11 +41,6 @@ final class Transfer {
     this.position = position;
     this.buffer = buffer;
     this.completion = completion;
-  }
-
-  /** One aligned block, with which to try an I/O path before relying on it. */
-  static ByteBuffer probe() {
-    return ByteBuffer.allocateDirect(2 * Device.BLOCK - 1).alignedSlice(Device.BLOCK);
   }
 
   int remaining() {
@@ -52,14 +61,26 @@ final class Transfer {
    */
   boolean advance(int bytes) throws EOFException {
     if (bytes < Math.min(Device.BLOCK, remaining())) {
-      throw new EOFException(this + " stopped after " + moved + " bytes: the file ends too early");
+      throw new EOFException(
+          this + " stopped after " + moved + " bytes: the file is too short, or the disk is full");
     }
     moved += bytes & -Device.BLOCK;
     return remaining() == 0;
   }
 
-  /** Runs the completion. A fault in it must not end the I/O thread, which others depend on. */
+  boolean isComplete() {
+    return complete;
+  }
+
+  /**
+   * Runs the completion, the first time only. A fault in it must not end the I/O thread, which
+   * others depend on.
+   */
   void complete(@Nullable IOException failure) {
+    if (complete) {
+      return;
+    }
+    complete = true;
     try {
       completion.done(failure);
     } catch (RuntimeException | Error fault) {

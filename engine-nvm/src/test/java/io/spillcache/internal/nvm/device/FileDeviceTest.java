@@ -1,0 +1,191 @@
+package io.spillcache.internal.nvm.device;
+
+import static io.spillcache.internal.nvm.device.Blocks.BLOCK;
+import static io.spillcache.internal.nvm.device.Blocks.MIB;
+import static io.spillcache.internal.nvm.device.Blocks.assertHolds;
+import static io.spillcache.internal.nvm.device.Blocks.buffer;
+import static io.spillcache.internal.nvm.device.Blocks.contents;
+import static io.spillcache.internal.nvm.device.Blocks.kernelObjects;
+import static io.spillcache.internal.nvm.device.Blocks.logFile;
+import static io.spillcache.internal.nvm.device.Blocks.readWaiting;
+import static io.spillcache.internal.nvm.device.Blocks.setLength;
+import static io.spillcache.internal.nvm.device.Blocks.startRead;
+import static io.spillcache.internal.nvm.device.Blocks.threadsOf;
+import static io.spillcache.internal.nvm.device.Blocks.write;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What only the devices on a file promise. */
+class FileDeviceTest {
+  @TempDir Path directory;
+
+  @ParameterizedTest
+  @EnumSource(names = {"IO_URING", "JDK_DIRECT", "JDK_BUFFERED"})
+  void theLogGoesRoundBehindTheLabel(Kind kind) throws IOException {
+    Device device = kind.open(directory);
+    write(device, 3 * Kind.BYTES, BLOCK);
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> write(device, Kind.BYTES - BLOCK, 2 * BLOCK))
+        .withMessageContaining("crosses");
+    device.close();
+    byte[] file = Files.readAllBytes(directory.resolve("log"));
+    assertThat(file.length).isEqualTo(BLOCK + Kind.BYTES);
+    assertThat(Arrays.copyOf(file, BLOCK)).containsOnly(0);
+    assertThat(ByteBuffer.wrap(file, BLOCK, BLOCK).mismatch(contents(3 * Kind.BYTES, BLOCK)))
+        .isEqualTo(-1);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"IO_URING", "JDK_DIRECT", "JDK_BUFFERED"})
+  void readingPastTheEndOfATruncatedFileFails(Kind kind) throws IOException {
+    Device device = kind.open(directory);
+    write(device, 0, 4 * BLOCK);
+    setLength(directory.resolve("log"), 3 * BLOCK + 100);
+    assertHolds(device, 0, 2 * BLOCK);
+    for (long position : new long[] {BLOCK, 2 * BLOCK, MIB}) {
+      ByteBuffer into = buffer(2 * BLOCK);
+      assertThat(startRead(device, position, into).failure()).isInstanceOf(EOFException.class);
+      assertThat(readWaiting(device, position, into).failure()).isInstanceOf(EOFException.class);
+    }
+    device.close();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"nothing", "seccomp", "opcodes"})
+  void theCallersLockOutlivesAnyFallback(String refusal) throws IOException {
+    LogFile log = logFile(directory, MIB);
+    Kind.assumeIoUring();
+    Kind.assumeDirectIo(log);
+    Ring.Factory rings =
+        (entries, flags) -> {
+          if (refusal.equals("seccomp")) {
+            throw Errno.failure("io_uring_setup", 1);
+          }
+          return new Ring(entries, flags) {
+            @Override
+            void push(int op, int file, long address, int bytes, long offset, int tag) {
+              super.push(refusal.equals("opcodes") ? 250 : op, file, address, bytes, offset, tag);
+            }
+          };
+        };
+    int before = kernelObjects(directory).size();
+    try (FileChannel owner = log.open(READ, WRITE)) {
+      owner.lock();
+      Device device = UringDevice.openOrFallBack(log, Kind.NAME, rings, Duration.ofSeconds(1));
+      assertThat(device.ioPath()).isEqualTo(refusal.equals("nothing") ? "io_uring" : "jdk-direct");
+      write(device, 0, BLOCK);
+      assertHolds(device, 0, BLOCK);
+      assertThat(isLocked(log)).isTrue();
+      device.close();
+      assertThat(isLocked(log)).as("so the check above can fail").isFalse();
+    }
+    assertThat(kernelObjects(directory)).hasSizeLessThanOrEqualTo(before);
+    assertThat(threadsOf(Kind.NAME)).isEmpty();
+  }
+
+  @Test
+  void theCallersLockOutlivesRefusedDirectReads() throws IOException {
+    LogFile log = logFile(directory, MIB);
+    Kind.assumeIoUring();
+    try (FileChannel owner = log.open(READ, WRITE)) {
+      owner.lock();
+      ChannelDevice.Opener opener =
+          options -> options.length > 2 ? log.open(WRITE) : log.open(options);
+      Device device = new ChannelDevice(log, Kind.NAME, opener, () -> {});
+      assertThat(device.ioPath()).isEqualTo("jdk");
+      write(device, 0, BLOCK);
+      assertHolds(device, 0, BLOCK);
+      assertThat(isLocked(log)).isTrue();
+      device.close();
+    }
+  }
+
+  private static boolean isLocked(LogFile log) throws IOException {
+    String inode = ":" + Files.getAttribute(log.path(), "unix:ino") + " ";
+    return Files.readString(Path.of("/proc/locks")).contains(inode);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aMissingFileIsNamedAndNotMade(boolean nativeAccess) {
+    Path missing = directory.resolve("missing");
+    assertThatIOException()
+        .isThrownBy(() -> Devices.file(missing, BLOCK, MIB, nativeAccess, Kind.NAME))
+        .withMessageContaining(missing.toString());
+    assertThat(missing).doesNotExist();
+    assertThat(threadsOf(Kind.NAME)).isEmpty();
+  }
+
+  @Test
+  void preallocationLeavesADiskRoom() {
+    long gib = 1L << 30;
+    assertThat(DirectFile.hasRoom(8 * gib, 10 * gib, 20 * gib)).isTrue();
+    assertThat(DirectFile.hasRoom(10 * gib, 10 * gib, 20 * gib)).isFalse();
+    assertThat(DirectFile.hasRoom(995 * gib, 1000 * gib, 1000 * gib)).isTrue();
+    assertThat(DirectFile.hasRoom(997 * gib, 1000 * gib, 1000 * gib)).isFalse();
+  }
+
+  @Test
+  void theJdkPathNeedsNeitherJnaNorRocksDb() throws Exception {
+    Path file = logFile(directory, MIB).path();
+    List<String> wanted = new CopyOnWriteArrayList<>();
+    URL[] ours = {Devices.class.getProtectionDomain().getCodeSource().getLocation()};
+    try (URLClassLoader alone =
+        new URLClassLoader(ours, ClassLoader.getPlatformClassLoader()) {
+          @Override
+          protected Class<?> findClass(String name) throws ClassNotFoundException {
+            wanted.add(name);
+            return super.findClass(name);
+          }
+        }) {
+      Class<?> devices = alone.loadClass(Devices.class.getName());
+      Object device =
+          devices
+              .getMethod("file", Path.class, long.class, long.class, boolean.class, String.class)
+              .invoke(null, file, BLOCK, MIB, false, Kind.NAME);
+      alone.loadClass(Device.class.getName()).getMethod("close").invoke(device);
+      assertThat(
+              devices
+                  .getMethod("rocksDbSpan", long.class, String.class)
+                  .invoke(null, Kind.BYTES, "LZ4"))
+          .isEqualTo(Devices.rocksDbSpan(Kind.BYTES, "LZ4"));
+      assertThat(wanted)
+          .isNotEmpty()
+          .allMatch(name -> name.startsWith(Device.class.getPackageName()));
+
+      String version =
+          org.rocksdb.RocksDB.class
+              .getProtectionDomain()
+              .getCodeSource()
+              .getLocation()
+              .getPath()
+              .replaceAll(".*rocksdbjni-|\\.jar", "");
+      assertThatThrownBy(() -> devices.getMethod("requireRocksDb").invoke(null))
+          .cause()
+          .isInstanceOf(IllegalStateException.class)
+          .hasMessageContaining("org.rocksdb:rocksdbjni:" + version);
+    }
+  }
+}

@@ -37,4 +37,57 @@ final class ItemBytes extends VanillaBytes<Void> {
     memory.checkOpen();
     super.readCheckOffset(offset, adding, given);
   }
+
+  // The inherited forms ask for room for the longest number, and so fail near the value's end.
+  @Override
+  public Bytes<Void> append(int value) {
+    return append((long) value);
+  }
+
+  @Override
+  public Bytes<Void> append(long value) {
+    return append8bit(Long.toString(value));
+  }
+
+  @Override
+  public void append(boolean negative, long mantissa, int exponent) {
+    writeSkip(appendAndReturnLength(writePosition(), negative, mantissa, exponent, fpAppend0()));
+  }
+
+  // Chronicle reads a string past the end as empty, which would give an object a made-up field.
+  @Override
+  public boolean readUtf8(StringBuilder into) {
+    checkNotAtEnd();
+    return super.readUtf8(into);
+  }
+
+  @Override
+  public boolean readUtf8(Bytes<?> into) {
+    checkNotAtEnd();
+    return super.readUtf8(into);
+  }
+
+  @Override
+  public <C extends Appendable & CharSequence> boolean readUtf8(C into) {
+    checkNotAtEnd();
+    return super.readUtf8(into);
+  }
+
+  @Override
+  public boolean read8bit(StringBuilder into) {
+    checkNotAtEnd();
+    return super.read8bit(into);
+  }
+
+  @Override
+  public boolean read8bit(Bytes<?> into) {
+    checkNotAtEnd();
+    return super.read8bit(into);
+  }
+
+  private void checkNotAtEnd() {
+    if (!lenient()) {
+      readCheckOffset(readPosition(), 1, false);
+    }
+  }
 }

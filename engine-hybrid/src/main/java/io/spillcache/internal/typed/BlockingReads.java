@@ -1,0 +1,50 @@
+package io.spillcache.internal.typed;
+
+import io.spillcache.HybridCache;
+import io.spillcache.ReadHandle;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a batch for a caller that waits. It cannot wait for {@link HybridCache#getAllAsync}: that
+ * completes on the engine's executor, whose only thread may be the caller's.
+ */
+final class BlockingReads {
+  /** Enough to fill a device's queue, and few enough to pin. */
+  private static final int WINDOW = 64;
+
+  private BlockingReads() {}
+
+  /** Copies of the keys' values in order, null for a miss. */
+  static List<byte @Nullable []> getAll(HybridCache engine, List<byte[]> keys) {
+    List<byte @Nullable []> values = new ArrayList<>(keys.size());
+    ArrayDeque<ReadHandle> pending = new ArrayDeque<>();
+    try {
+      for (byte[] key : keys) {
+        pending.add(engine.find(key));
+        if (pending.size() == WINDOW) {
+          values.add(take(pending.remove()));
+        }
+      }
+      while (!pending.isEmpty()) {
+        values.add(take(pending.remove()));
+      }
+    } finally {
+      pending.forEach(ReadHandle::close);
+    }
+    return values;
+  }
+
+  private static byte @Nullable [] take(ReadHandle handle) {
+    try (handle) {
+      if (!handle.isPresent()) {
+        return null;
+      }
+      byte[] copy = new byte[handle.size()];
+      handle.memory().get(copy);
+      return copy;
+    }
+  }
+}

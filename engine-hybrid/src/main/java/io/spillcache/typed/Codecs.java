@@ -1,0 +1,71 @@
+package io.spillcache.typed;
+
+import io.spillcache.internal.chronicle.MarshallableCodec;
+import io.spillcache.internal.typed.Utf8Codec;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import net.openhft.chronicle.bytes.BytesMarshallable;
+
+/** Codecs for common types. Their bytes are the same in every release. */
+public final class Codecs {
+  private Codecs() {}
+
+  /** Strings as UTF-8. One that is not valid Unicode is refused, since it would not come back. */
+  public static Codec<String> strings() {
+    return new Utf8Codec();
+  }
+
+  /** Byte arrays as they are. */
+  public static Codec<byte[]> byteArrays() {
+    return Codec.of(bytes -> bytes, bytes -> bytes);
+  }
+
+  /** Integers as 4 big-endian bytes. */
+  public static Codec<Integer> integers() {
+    return number(Integer.BYTES, ByteBuffer::putInt, ByteBuffer::getInt);
+  }
+
+  /** Longs as 8 big-endian bytes. */
+  public static Codec<Long> longs() {
+    return number(Long.BYTES, ByteBuffer::putLong, ByteBuffer::getLong);
+  }
+
+  /** Doubles as the 8 big-endian bytes of {@link Double#doubleToLongBits}. */
+  public static Codec<Double> doubles() {
+    return number(
+        Double.BYTES,
+        (buffer, value) -> buffer.putLong(Double.doubleToLongBits(value)),
+        ByteBuffer::getDouble);
+  }
+
+  /**
+   * Objects that Chronicle Bytes marshals, by their own methods or field by field. An object of
+   * another class than the factory's is refused, since it would not come back. Bytes that the
+   * object does not read to their very end do not decode. An object that Chronicle must create
+   * itself, as in a list, needs a public class and constructor.
+   *
+   * @param factory makes a new, blank object to read into
+   */
+  public static <T extends BytesMarshallable> Codec<T> marshallable(Supplier<T> factory) {
+    return MarshallableCodec.of(factory);
+  }
+
+  private static <T> Codec<T> number(
+      int width, BiConsumer<ByteBuffer, T> writer, Function<ByteBuffer, T> reader) {
+    return Codec.of(
+        value -> {
+          byte[] bytes = new byte[width];
+          writer.accept(ByteBuffer.wrap(bytes), value);
+          return bytes;
+        },
+        bytes -> {
+          if (bytes.length != width) {
+            throw new IOException("the number is " + bytes.length + " bytes, not " + width);
+          }
+          return reader.apply(ByteBuffer.wrap(bytes));
+        });
+  }
+}

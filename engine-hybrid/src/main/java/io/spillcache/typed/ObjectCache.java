@@ -1,0 +1,218 @@
+package io.spillcache.typed;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.spillcache.Allocator;
+import io.spillcache.HybridCache;
+import io.spillcache.internal.api.Ttl;
+import io.spillcache.internal.typed.Namespace;
+import io.spillcache.internal.typed.TypedCache;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cache of objects, kept as bytes in a {@link HybridCache}. Thread-safe. It needs no closing, and
+ * ends with its engine.
+ *
+ * <p>Its name sets its keys apart from those of other object caches and from the engine's string
+ * keys. Object caches of one name on one engine are views of the same entries and the same loads,
+ * and a persistent engine keeps the entries across a restart. Keys and values are never null. Each
+ * lookup decodes an object of its own, unless there is a {@linkplain Builder#front front}.
+ *
+ * <p>Concurrent misses on a key share one load. A load that fails or gives null is not cached, and
+ * neither is one that a {@code put} or an {@code invalidate} overtook. Loaders run under no lock
+ * and may call the cache, but not to wait for the key that they are loading.
+ *
+ * <p>This interface is not for users to implement: it will grow.
+ *
+ * @param <K> the keys' type
+ * @param <V> the values' type
+ */
+public interface ObjectCache<K, V> {
+  /** An object cache with the default settings. See {@link #builder}. */
+  static <K, V> ObjectCache<K, V> of(
+      HybridCache engine, String name, Codec<K> keys, Codec<V> values) {
+    return builder(engine, name, keys, values).build();
+  }
+
+  /**
+   * A builder of an object cache.
+   *
+   * @param name 1 to 255 bytes of UTF-8. It is stored with each key, so a short one saves memory.
+   */
+  static <K, V> Builder<K, V> builder(
+      HybridCache engine, String name, Codec<K> keys, Codec<V> values) {
+    return new Builder<>(engine, name, keys, values);
+  }
+
+  /** The name that sets this cache's keys apart. */
+  String name();
+
+  /** The key's value, or null. Waits for flash, but not for a load. */
+  @Nullable V getIfPresent(K key);
+
+  /** As {@link #getIfPresent}, without waiting. */
+  CompletableFuture<@Nullable V> getIfPresentAsync(K key);
+
+  /** The values that are present, in the keys' order. The flash reads go out together. */
+  Map<K, V> getAllPresent(Iterable<? extends K> keys);
+
+  /** As {@link #getAllPresent}, without waiting. */
+  CompletableFuture<Map<K, V>> getAllPresentAsync(Iterable<? extends K> keys);
+
+  /**
+   * The key's value, loaded on this thread if it is missing and nobody is loading it. What the
+   * loader throws reaches all who wait for it. A value that the engine has no room for is returned
+   * without being cached.
+   *
+   * @return null if the loader gave null
+   * @throws IllegalStateException if the load would wait for itself
+   */
+  @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader);
+
+  /**
+   * As {@link #get}, without waiting. The loader should only start the work: it is called on this
+   * thread, or on the engine's executor after a flash read. The thread that completes its stage
+   * stores the value. Cancelling the returned future leaves the load running for others.
+   */
+  CompletableFuture<@Nullable V> getAsync(
+      K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader);
+
+  /**
+   * The keys' values in order, with one call of the loader for those that are missing and that
+   * nobody is loading. Keys that it leaves out are left out of the result; others that it adds are
+   * ignored.
+   */
+  Map<K, V> getAll(
+      Iterable<? extends K> keys, Function<? super Set<K>, ? extends Map<K, ? extends V>> loader);
+
+  /** As {@link #getAll}, with the threads of {@link #getAsync}. */
+  CompletableFuture<Map<K, V>> getAllAsync(
+      Iterable<? extends K> keys,
+      Function<? super Set<K>, ? extends CompletionStage<? extends Map<K, ? extends V>>> loader);
+
+  /**
+   * Stores a value. If that fails, by returning false or by throwing, the key's older value is gone
+   * too.
+   *
+   * @return false if all that could make room is pinned
+   * @throws IllegalArgumentException if the encoded key or value is too large
+   * @throws java.io.UncheckedIOException if a codec throws an {@code IOException}
+   */
+  @CanIgnoreReturnValue
+  boolean put(K key, V value);
+
+  /** As {@link #put(Object, Object)}, for a value that expires {@code ttl} from now. */
+  @CanIgnoreReturnValue
+  boolean put(K key, V value, Duration ttl);
+
+  /** Puts each entry. If one throws, the rest are still put, so that no older value stays. */
+  void putAll(Map<? extends K, ? extends V> entries);
+
+  /** Removes the key's value, and keeps a load that is under way from being cached or joined. */
+  void invalidate(K key);
+
+  /** Invalidates each key. If one throws, the rest are still invalidated. */
+  void invalidateAll(Iterable<? extends K> keys);
+
+  /** Invalidates every key of this name. It visits all the engine's items, on flash too. */
+  void invalidateAll();
+
+  /** The figures of the calls made through this instance, as of now. */
+  Stats stats();
+
+  /** An object cache's figures at one moment. A bulk call counts once for each distinct key. */
+  interface Stats {
+    /** Lookups that found a value. */
+    long hits();
+
+    /** The hits that the front served, without decoding. */
+    long frontHits();
+
+    /** Lookups that found none, whether they then loaded it, joined a load or gave null. */
+    long misses();
+
+    /** Times that a stored value did not decode. Its lookup is a miss. */
+    long decodeFailures();
+
+    /** Values stored, by a put or by a load. */
+    long puts();
+
+    /** Calls of a loader that gave a result, null included. A bulk call is one. */
+    long loadSuccesses();
+
+    /** Calls of a loader that failed. */
+    long loadFailures();
+
+    /** The time that those calls took together. */
+    Duration loadTime();
+
+    /** Loaded values that were not stored: overtaken, too large or without room. */
+    long discardedLoads();
+  }
+
+  /**
+   * Collects an object cache's settings. Not thread-safe.
+   *
+   * @param <K> the keys' type
+   * @param <V> the values' type
+   */
+  final class Builder<K, V> {
+    private final HybridCache engine;
+    private final Namespace<K> namespace;
+    private final Codec<V> values;
+    private Allocator allocator;
+    private @Nullable Duration ttl;
+    private long frontEntries;
+
+    private Builder(HybridCache engine, String name, Codec<K> keys, Codec<V> values) {
+      this.engine = Objects.requireNonNull(engine, "engine is null");
+      this.namespace = new Namespace<>(name, keys);
+      this.values = Objects.requireNonNull(values, "the value codec is null");
+      this.allocator = engine;
+    }
+
+    /** The time to live of values that are loaded, or put without one. Default: the engine's. */
+    @CanIgnoreReturnValue
+    public Builder<K, V> defaultTtl(Duration ttl) {
+      Ttl.millis("defaultTtl", ttl);
+      this.ttl = ttl;
+      return this;
+    }
+
+    /**
+     * The engine's pool that holds the values. Default: the default pool.
+     *
+     * @throws IllegalArgumentException if the engine has no such pool
+     */
+    @CanIgnoreReturnValue
+    public Builder<K, V> pool(String name) {
+      allocator = engine.pool(name);
+      return this;
+    }
+
+    /**
+     * Keeps up to this many of the hottest values decoded on the Java heap. Each is checked against
+     * the engine before it is served, so none is ever stale. Callers then share the objects, and
+     * must not change them. Default: 0, for no front.
+     */
+    @CanIgnoreReturnValue
+    public Builder<K, V> front(long entries) {
+      if (entries < 0) {
+        throw new IllegalArgumentException("front is " + entries + ", but must not be negative");
+      }
+      frontEntries = entries;
+      return this;
+    }
+
+    /** The object cache. */
+    public ObjectCache<K, V> build() {
+      return new TypedCache<>(engine, namespace, values, allocator, ttl, frontEntries);
+    }
+  }
+}

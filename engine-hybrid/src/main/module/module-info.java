@@ -1,0 +1,21 @@
+/** A hybrid RAM and flash cache. */
+module io.spillcache {
+  exports io.spillcache;
+  exports io.spillcache.metrics;
+  exports io.spillcache.typed;
+
+  requires transitive chronicle.bytes;
+  requires transitive micrometer.core;
+  requires transitive org.jspecify;
+  requires chronicle.core;
+  requires com.github.benmanes.caffeine;
+  requires io.spillcache.internal.core;
+  requires io.spillcache.internal.nvm;
+  requires io.spillcache.internal.ram;
+  requires java.logging;
+
+  // What the tiers and Chronicle need. As automatic modules they cannot say so themselves.
+  requires java.management;
+  requires jdk.unsupported;
+  requires org.slf4j;
+}

@@ -7,7 +7,6 @@ import java.nio.file.Path;
 /** Opens devices. The classes of JNA and RocksDB load only on the paths that need them. */
 public final class Devices {
   private static final String ROCKSDB = "org.rocksdb:rocksdbjni:11.8.1";
-  private static final long MIB = 1 << 20;
 
   private Devices() {}
 
@@ -29,6 +28,7 @@ public final class Devices {
    *
    * @param compression {@code NONE}, {@code LZ4} or {@code ZSTD}
    * @param keep whether to go on with the blocks that the directory holds, or discard them
+   * @param nativeAccess changes nothing: RocksDB is native code, and needs no JNA
    * @throws IOException also if {@code keep} is set and the database is missing or damaged
    */
   public static Device rocksDb(
@@ -40,12 +40,12 @@ public final class Devices {
       String name)
       throws IOException {
     requireRocksDb();
-    throw new IOException("The RocksDB device is not built yet");
+    return RocksDevice.open(directory, bytes, compression, keep, name);
   }
 
   /** The {@link Device#span()} that {@link #rocksDb} would have: a multiple of 1 MiB. */
   public static long rocksDbSpan(long bytes, String compression) {
-    return (compression.equals("NONE") ? bytes : 4 * bytes) / MIB * MIB;
+    return RocksSizes.of(bytes, compression).span();
   }
 
   /** Throws an {@link IllegalStateException} that names the remedy if RocksDB is missing. */

@@ -15,7 +15,10 @@ enum Kind {
   IO_URING("io_uring"),
   IO_URING_OF_LINUX_5_6("io_uring"),
   JDK_DIRECT("jdk-direct"),
-  JDK_BUFFERED("jdk");
+  JDK_BUFFERED("jdk"),
+  ROCKSDB_NONE("rocksdb"),
+  ROCKSDB_LZ4("rocksdb"),
+  ROCKSDB_ZSTD("rocksdb");
 
   static final String NAME = "tested";
   static final long BYTES = 16 << 20;
@@ -28,6 +31,10 @@ enum Kind {
 
   /** Opens what the directory holds, or else a new device. */
   Device open(Path directory) throws IOException {
+    if (ioPath.equals("rocksdb")) {
+      boolean keep = Files.exists(directory.resolve("CURRENT"));
+      return Devices.rocksDb(directory, BYTES, name().replace("ROCKSDB_", ""), keep, true, NAME);
+    }
     LogFile log = Blocks.logFile(directory, BYTES);
     if (this != JDK_BUFFERED) {
       assumeDirectIo(log);

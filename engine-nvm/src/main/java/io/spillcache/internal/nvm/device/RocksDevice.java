@@ -1,0 +1,205 @@
+package io.spillcache.internal.nvm.device;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The log in RocksDB. One thread writes, in the order asked, so tables never overlap and nothing is
+ * rewritten. It ends a memtable at a fixed size, and only when the one before has become a table
+ * and the disk has room for the next: that bounds both the directory and the memory.
+ */
+final class RocksDevice implements Device {
+  private static final int READERS = 16;
+  private static final int BATCH_BYTES = 256 << 10;
+  private static final long POLL_NANOS = 500_000;
+
+  private final RocksSizes sizes;
+  private final RocksDirectory directory;
+  private final RocksStore store;
+  private final RocksLedger ledger;
+  private final IoThreads readers;
+  private final IoThreads writer;
+  private final IoThreads flushWatcher;
+  private final AtomicLong tail = new AtomicLong();
+  private final AtomicBoolean dropQueued = new AtomicBoolean();
+  private final AtomicBoolean closed = new AtomicBoolean();
+  private final Object listing = new Object();
+
+  // These belong to the writer's thread.
+  private long inMemtable;
+  private long inFlush;
+  private CompletableFuture<@Nullable IOException> flush;
+
+  RocksDevice(RocksSizes sizes, RocksDirectory directory, RocksStore store, String name) {
+    this.sizes = sizes;
+    this.directory = directory;
+    this.store = store;
+    ledger = new RocksLedger(sizes);
+    readers = new IoThreads(name + "-io-read", READERS);
+    writer = new IoThreads(name + "-io-write", 1);
+    flushWatcher = new IoThreads(name + "-io-flush", 1);
+    listTables();
+    directory.makePrivate();
+    flush = watchFlush(); // recovery may have left a table in level 0
+  }
+
+  static Device open(Path path, long bytes, String compression, boolean keep, String name)
+      throws IOException {
+    RocksSizes sizes = RocksSizes.of(bytes, compression);
+    RocksLibrary.load();
+    RocksDirectory directory = new RocksDirectory(path);
+    if (!keep) {
+      directory.wipe();
+    }
+    RocksStore store = new RocksStore(path, RocksSettings.of(sizes, compression, keep));
+    return new RocksDevice(sizes, directory, store, name);
+  }
+
+  @Override
+  public void read(long position, ByteBuffer into, Completion completion) {
+    Transfer transfer = new Transfer(false, position, into, completion);
+    readers.start(() -> store.read(position, transfer.rest()), transfer::complete);
+  }
+
+  @Override
+  public void write(long position, ByteBuffer from, Completion completion) {
+    Transfer transfer = new Transfer(true, position, from, completion);
+    ledger.accepted(position, transfer.remaining());
+    writer.start(
+        () -> append(transfer),
+        failure -> {
+          ledger.settled(transfer.remaining());
+          transfer.complete(failure);
+        });
+  }
+
+  private void append(Transfer transfer) throws IOException {
+    while (transfer.remaining() > 0) {
+      makeRoom();
+      if (inMemtable == sizes.table()) {
+        awaitFlush();
+        makeRoom();
+        store.startFlush();
+        inFlush = inMemtable;
+        inMemtable = 0;
+        flush = watchFlush();
+      }
+      int bytes =
+          (int) Math.min(Math.min(transfer.remaining(), BATCH_BYTES), sizes.table() - inMemtable);
+      store.write(transfer.position + transfer.moved, transfer.rest().slice(transfer.moved, bytes));
+      transfer.moved += bytes;
+      inMemtable += bytes;
+    }
+  }
+
+  /**
+   * A log that keeps to {@link #capacity()} never loses a table here. The disk's bound comes first.
+   */
+  private void makeRoom() throws IOException {
+    dropBefore(tail.get());
+    long limit = sizes.dataLimit() - inMemtable;
+    while (store.tableBytesOnDisk() > limit) {
+      awaitFlush();
+      dropBefore(tail.get());
+      if (ledger.tableBytes() > limit) {
+        dropBefore(ledger.oldestEnd());
+      }
+      pause();
+    }
+  }
+
+  private void dropBefore(long position) throws IOException {
+    if (position >= ledger.oldestEnd()) {
+      store.dropBefore(position);
+      listTables();
+      directory.makePrivate();
+    }
+  }
+
+  private void listTables() {
+    synchronized (listing) { // so that an older list never replaces a newer one
+      ledger.tablesAre(store.tables());
+    }
+  }
+
+  private CompletableFuture<@Nullable IOException> watchFlush() {
+    long bytes = inFlush;
+    CompletableFuture<@Nullable IOException> outcome = new CompletableFuture<>();
+    flushWatcher.start(
+        () -> {
+          while (!store.isSettled()) {
+            pause();
+          }
+          listTables();
+          ledger.settled(bytes);
+          directory.makePrivate();
+        },
+        outcome::complete);
+    return outcome;
+  }
+
+  private void awaitFlush() throws IOException {
+    if (flush.getNow(null) != null) {
+      flush = watchFlush(); // RocksDB resumes by itself once a full disk has room again
+    }
+    IoThreads.await(flush);
+  }
+
+  private void pause() throws IOException {
+    if (closed.get()) {
+      throw Transfer.closed();
+    }
+    LockSupport.parkNanos(POLL_NANOS);
+  }
+
+  @Override
+  public long span() {
+    return sizes.span();
+  }
+
+  @Override
+  public long capacity() {
+    return ledger.capacity();
+  }
+
+  @Override
+  public void discardBefore(long position) {
+    if (tail.accumulateAndGet(position, Math::max) >= ledger.oldestEnd()
+        && !dropQueued.getAndSet(true)) {
+      writer.start(
+          () -> {
+            dropQueued.set(false);
+            dropBefore(tail.get());
+          },
+          failure -> {}); // the next write tries again, and reports it
+    }
+  }
+
+  @Override
+  public void sync() throws IOException {
+    writer.call(store::sync);
+  }
+
+  @Override
+  public String ioPath() {
+    return "rocksdb";
+  }
+
+  @Override
+  public void close() {
+    if (!closed.getAndSet(true)) {
+      IoThreads.close(this::release, readers, writer, flushWatcher);
+    }
+  }
+
+  private void release() {
+    store.close();
+    directory.makePrivate();
+  }
+}

@@ -1,0 +1,77 @@
+package io.spillcache.internal.nvm.device;
+
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.nio.file.attribute.PosixFilePermission;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** The files that RocksDB makes in its directory. No other is touched, and none is opened. */
+record RocksDirectory(Path path) {
+  private static final Set<PosixFilePermission> OWNER_ONLY =
+      PosixFilePermissions.fromString("rw-------");
+  private static final Pattern ROCKSDB_FILE =
+      Pattern.compile(
+          "\\d{6,}\\.(sst|log|dbtmp)(\\.trash)?|(MANIFEST|OPTIONS)-\\d{6,}(\\.dbtmp)?"
+              + "|CURRENT|IDENTITY|LOCK|LOG(\\.old\\.\\d+)?");
+
+  private List<Path> files() throws IOException {
+    List<Path> files = new ArrayList<>();
+    try (DirectoryStream<Path> listing =
+        Files.newDirectoryStream(
+            path, file -> ROCKSDB_FILE.matcher(String.valueOf(file.getFileName())).matches())) {
+      listing.forEach(files::add);
+    } catch (DirectoryIteratorException e) {
+      throw new IOException("Cannot list " + path, e);
+    }
+    return files;
+  }
+
+  void wipe() throws IOException {
+    // First, so that a wipe that is cut short leaves no database.
+    Files.deleteIfExists(path.resolve("CURRENT"));
+    for (Path file : files()) {
+      Files.deleteIfExists(file);
+    }
+  }
+
+  /**
+   * RocksDB's Java API has no say in file modes. The directory's own covers the time until this.
+   */
+  void makePrivate() {
+    if (Files.getFileAttributeView(path, PosixFileAttributeView.class) == null) {
+      return;
+    }
+    try {
+      for (Path file : files()) {
+        makePrivate(file);
+      }
+    } catch (IOException e) {
+      System.getLogger("io.spillcache")
+          .log(Level.DEBUG, () -> "Cannot set file modes in " + path, e);
+    }
+  }
+
+  private static void makePrivate(Path file) throws IOException {
+    try {
+      PosixFileAttributes now =
+          Files.readAttributes(file, PosixFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+      if (now.isRegularFile() && !now.permissions().equals(OWNER_ONLY)) {
+        Files.setPosixFilePermissions(file, OWNER_ONLY);
+      }
+    } catch (NoSuchFileException ignored) {
+      // RocksDB has deleted it since the listing.
+    }
+  }
+}

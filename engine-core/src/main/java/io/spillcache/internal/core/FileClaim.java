@@ -1,0 +1,105 @@
+package io.spillcache.internal.core;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+
+/**
+ * One process's exclusive hold on a file, which ends with the process. The file's first eight bytes
+ * are its magic number and the next eight the holder's process id.
+ *
+ * <p>Closing any descriptor of a file drops the process's lock on it. So claims are also recorded
+ * for the whole JVM, and a file that is held here is never opened a second time. The record is a
+ * system property, which copies of this class in other class loaders see too.
+ */
+public final class FileClaim implements Closeable {
+  /** Where the holder's process id is, big-endian. */
+  public static final int PROCESS_ID_OFFSET = 8;
+
+  // Past any data, since Windows would keep others from reading a locked range.
+  private static final long LOCKED_BYTE = Long.MAX_VALUE - 1;
+
+  private final Path path;
+  private final Object identity;
+  private final RandomAccessFile file;
+  private boolean closed;
+
+  private FileClaim(Path path, Object identity, RandomAccessFile file) {
+    this.path = path;
+    this.identity = identity;
+    this.file = file;
+  }
+
+  /**
+   * Takes hold of an existing file, changing nothing in it.
+   *
+   * @param subject what the file stands for, to start an error's message
+   * @throws InUseException if it is held
+   */
+  public static FileClaim take(Path path, String subject) throws IOException {
+    Object identity = PrivateFiles.identity(path);
+    if (System.getProperties().putIfAbsent(property(identity), path.toString()) != null) {
+      throw new InUseException(subject, ProcessHandle.current().pid());
+    }
+    try {
+      return new FileClaim(path, identity, Uninterrupted.call(() -> lock(path, subject)));
+    } catch (IOException | RuntimeException failure) {
+      System.clearProperty(property(identity));
+      throw failure;
+    }
+  }
+
+  private static RandomAccessFile lock(Path path, String subject) throws IOException {
+    RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw");
+    try {
+      if (file.getChannel().tryLock(LOCKED_BYTE, 1, false) == null) {
+        file.seek(PROCESS_ID_OFFSET);
+        throw new InUseException(
+            subject, file.length() < PROCESS_ID_OFFSET + Long.BYTES ? 0 : file.readLong());
+      }
+      return file;
+    } catch (IOException | RuntimeException failure) {
+      file.close();
+      throw failure;
+    }
+  }
+
+  private static String property(Object identity) {
+    return "io.spillcache.claim." + identity;
+  }
+
+  /** Writes the magic number and this process's id. */
+  public void sign(long magic) throws IOException {
+    file.seek(0);
+    file.write(
+        ByteBuffer.allocate(16).putLong(magic).putLong(ProcessHandle.current().pid()).array());
+  }
+
+  /** The file, which the claim closes. */
+  public RandomAccessFile file() {
+    return file;
+  }
+
+  /** Whether the path still leads to the file that is held. */
+  public boolean isInPlace() {
+    try {
+      return PrivateFiles.identity(path).equals(identity);
+    } catch (IOException gone) {
+      return false;
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    if (!closed) {
+      closed = true;
+      try {
+        file.close();
+      } finally {
+        System.clearProperty(property(identity));
+      }
+    }
+  }
+}

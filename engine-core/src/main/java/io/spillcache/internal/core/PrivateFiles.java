@@ -1,0 +1,79 @@
+package io.spillcache.internal.core;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+
+/** Files and directories that their owner alone may read. */
+public final class PrivateFiles {
+  private PrivateFiles() {}
+
+  /** Creates an empty file, and tells whether it did: false if the name is taken. */
+  @CanIgnoreReturnValue
+  public static boolean createFile(Path path) throws IOException {
+    try {
+      Files.createFile(path, attributes(path, "rw-------"));
+      return true;
+    } catch (FileAlreadyExistsException taken) {
+      return false;
+    }
+  }
+
+  /** Creates a directory and its parents, unless it exists. */
+  public static void createDirectories(Path path) throws IOException {
+    if (!Files.isDirectory(path)) {
+      Files.createDirectories(path, attributes(path, "rwx------"));
+    }
+  }
+
+  /** Closes a file or directory that the cache adopts to everyone but its owner. */
+  public static void restrict(Path path) throws IOException {
+    if (isPosix(path)) {
+      Files.setPosixFilePermissions(
+          path,
+          PosixFilePermissions.fromString(Files.isDirectory(path) ? "rwx------" : "rw-------"));
+    }
+  }
+
+  /** What tells a file from any other, whatever path leads to it. */
+  public static Object identity(Path path) throws IOException {
+    Object key = Files.readAttributes(path, BasicFileAttributes.class).fileKey();
+    return key != null ? key : path.toRealPath();
+  }
+
+  /** The path without links, as far as it exists. */
+  public static Path canonical(Path path) throws IOException {
+    Path absolute = path.toAbsolutePath();
+    Path parent = absolute.getParent();
+    if (parent == null || Files.exists(absolute)) {
+      return absolute.toRealPath();
+    }
+    return canonical(parent).resolve(absolute.getFileName()).normalize();
+  }
+
+  public static boolean isPosix(Path path) {
+    return path.getFileSystem().supportedFileAttributeViews().contains("posix");
+  }
+
+  static void writeZeros(RandomAccessFile file, long offset, long bytes) throws IOException {
+    byte[] zeros = new byte[(int) Math.min(bytes, 64 << 10)];
+    file.seek(offset);
+    for (long left = bytes; left > 0; left -= zeros.length) {
+      file.write(zeros, 0, (int) Math.min(left, zeros.length));
+    }
+  }
+
+  private static FileAttribute<?>[] attributes(Path path, String permissions) {
+    return isPosix(path)
+        ? new FileAttribute<?>[] {
+          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(permissions))
+        }
+        : new FileAttribute<?>[0];
+  }
+}

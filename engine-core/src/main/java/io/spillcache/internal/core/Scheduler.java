@@ -1,0 +1,37 @@
+package io.spillcache.internal.core;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+
+/**
+ * Every thread that the engine uses outside a device, and every wait. A simulation replaces it to
+ * decide the order of all background work.
+ */
+public interface Scheduler {
+  long FOREVER = Long.MAX_VALUE;
+
+  /** Runs users' code: continuations and remove callbacks. Tasks may block. */
+  Executor workers();
+
+  /** One thread for the fills that must wait for room, which an I/O thread may not. */
+  Executor filler();
+
+  /** One thread for reclaim and housekeeping. Tasks neither block nor run users' code. */
+  Executor maintenance();
+
+  /** Runs a task on {@link #maintenance()} ten times a second. */
+  void everyTick(Runnable task);
+
+  long nanoTime();
+
+  /** Waits, whatever interrupts the thread, and tells whether the future is done. */
+  @CanIgnoreReturnValue
+  boolean await(CompletableFuture<?> future, long nanos);
+
+  /** Whether the calling thread may wait inside a system call: a virtual one should not. */
+  boolean mayWaitInKernel();
+
+  /** Ends the threads once they have run what they were given. Later tasks run on their caller. */
+  void close();
+}

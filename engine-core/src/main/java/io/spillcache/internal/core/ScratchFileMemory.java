@@ -1,0 +1,59 @@
+package io.spillcache.internal.core;
+
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.lang.System.Logger.Level;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Private memory by the JDK alone, mapped from deleted files. Direct buffers would count against
+ * {@code -XX:MaxDirectMemorySize}, and would stay resident until a garbage collection.
+ */
+final class ScratchFileMemory implements MemorySource {
+  private final List<RandomAccessFile> files = new ArrayList<>();
+
+  @Override
+  public synchronized Memory allocate(int bytes) throws IOException {
+    Path tmpfs = SharedFileMemory.SYSTEM_DIRECTORY;
+    boolean fits = Files.isWritable(tmpfs) && tmpfs.toFile().getUsableSpace() > 2L * bytes;
+    Path directory = fits ? tmpfs : Path.of(System.getProperty("java.io.tmpdir"));
+    return Uninterrupted.call(() -> map(directory, bytes));
+  }
+
+  private Memory map(Path directory, int bytes) throws IOException {
+    Path path = Files.createTempFile(directory, "spillcache-", ".tmp");
+    RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw");
+    if (!path.toFile().delete()) {
+      path.toFile().deleteOnExit();
+    }
+    try {
+      PrivateFiles.writeZeros(file, 0, bytes);
+      Memory memory = new Memory(file.getChannel().map(FileChannel.MapMode.READ_WRITE, 0, bytes));
+      files.add(file);
+      return memory;
+    } catch (IOException failure) {
+      file.close();
+      throw failure;
+    }
+  }
+
+  @Override
+  public synchronized void release() {
+    for (RandomAccessFile file : files) {
+      try (file) {
+        // Truncating frees the pages; the length goes back so that a late access does not fault.
+        long length = file.length();
+        file.setLength(0);
+        file.setLength(length);
+      } catch (IOException refused) {
+        System.getLogger("io.spillcache")
+            .log(Level.DEBUG, "Memory is left to the garbage collector", refused);
+      }
+    }
+    files.clear();
+  }
+}

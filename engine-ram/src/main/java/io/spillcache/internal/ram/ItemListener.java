@@ -1,0 +1,19 @@
+package io.spillcache.internal.ram;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Hears, under a shard's lock, of the items that leave it. It must not block or change the shard.
+ */
+public interface ItemListener {
+  /**
+   * An unpinned item is about to be evicted, and nobody can pin it meanwhile.
+   *
+   * @param wasRead whether the key was hit while in RAM
+   * @return how the item ends, or null to keep it and postpone the operation that wants its room
+   */
+  @Nullable End evicting(int item, long hash, boolean wasRead);
+
+  /** An item has ended, nobody can reach it, and its memory is about to be reused. */
+  void ended(int item, End end);
+}

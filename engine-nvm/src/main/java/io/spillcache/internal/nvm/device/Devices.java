@@ -48,6 +48,11 @@ public final class Devices {
     return RocksSizes.of(bytes, compression).span();
   }
 
+  /** Deletes the files of a closed database, and no others. It does not need RocksDB. */
+  public static void deleteRocksDb(Path directory) throws IOException {
+    new RocksDirectory(directory).wipe();
+  }
+
   /** Throws an {@link IllegalStateException} that names the remedy if RocksDB is missing. */
   public static void requireRocksDb() {
     try {

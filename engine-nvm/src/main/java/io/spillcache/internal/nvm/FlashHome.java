@@ -1,0 +1,185 @@
+package io.spillcache.internal.nvm;
+
+import io.spillcache.internal.core.FileClaim;
+import io.spillcache.internal.core.PrivateFiles;
+import io.spillcache.internal.nvm.device.Device;
+import io.spillcache.internal.nvm.device.Devices;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The file or directory that a flash tier lives in, held against every other cache. */
+public final class FlashHome implements Closeable {
+  /**
+   * What the user configured.
+   *
+   * @param compression for RocksDB: NONE, LZ4 or ZSTD
+   */
+  public record Spec(boolean rocksDb, Path path, long bytes, String compression) {
+    public LogGeometry geometry() {
+      return rocksDb
+          ? new LogGeometry(bytes, Devices.rocksDbSpan(bytes, compression))
+          : LogGeometry.ofFile(bytes);
+    }
+
+    /** The file that has the label and the lock. */
+    public Path labelFile() {
+      return rocksDb ? path.resolve("SPILLCACHE") : path;
+    }
+  }
+
+  private final Spec spec;
+  private final FileClaim claim;
+  private final @Nullable FlashLabel label;
+
+  private FlashHome(Spec spec, FileClaim claim, @Nullable FlashLabel label) {
+    this.spec = spec;
+    this.claim = claim;
+    this.label = label;
+  }
+
+  /**
+   * Takes hold of the path, creating it if it is missing and changing nothing if it is not.
+   *
+   * @param usedBefore whether the cache's metadata names this path, so that a zeroed file is its
+   *     own
+   * @throws IllegalArgumentException if it is somebody else's
+   * @throws InUseException if a running cache has it
+   */
+  public static FlashHome claim(Spec spec, boolean usedBefore) throws IOException {
+    Path file = spec.labelFile();
+    if (spec.rocksDb) {
+      Devices.requireRocksDb();
+      if (Files.exists(spec.path) && !Files.exists(file) && !isEmptyDirectory(spec.path)) {
+        throw foreign(spec, "directory");
+      }
+    }
+    PrivateFiles.createDirectories(
+        Objects.requireNonNullElse(file.toAbsolutePath().getParent(), file));
+    if (!PrivateFiles.createFile(file) && !Files.isRegularFile(file)) {
+      throw foreign(spec, "regular file");
+    }
+    return hold(spec, usedBefore);
+  }
+
+  private static FlashHome hold(Spec spec, boolean usedBefore) throws IOException {
+    FileClaim claim = FileClaim.take(spec.labelFile(), "flash path " + spec.path);
+    try {
+      byte[] start = new byte[(int) Math.min(Device.BLOCK, claim.file().length())];
+      claim.file().readFully(start);
+      if (!FlashLabel.isOurs(start)
+          && !(usedBefore && Arrays.equals(start, new byte[start.length]))) {
+        throw foreign(spec, spec.rocksDb ? "directory" : "file");
+      }
+      boolean whole = spec.rocksDb || claim.file().length() == spec.bytes;
+      return new FlashHome(spec, claim, whole ? FlashLabel.decode(start) : null);
+    } catch (IOException | RuntimeException failure) {
+      claim.close();
+      throw failure;
+    }
+  }
+
+  private static boolean isEmptyDirectory(Path path) throws IOException {
+    if (!Files.isDirectory(path)) {
+      return false;
+    }
+    try (Stream<Path> entries = Files.list(path)) {
+      return entries.findAny().isEmpty();
+    }
+  }
+
+  private static IllegalArgumentException foreign(Spec spec, String kind) {
+    return new IllegalArgumentException(
+        "flash path "
+            + spec.path
+            + " holds something that Spillcache did not make, but must be new, an empty "
+            + kind
+            + " or a cache's own; it was left untouched");
+  }
+
+  /** The label that was found, or null if it or the file was not whole. */
+  public @Nullable FlashLabel label() {
+    return label;
+  }
+
+  /** Writes a label for good. It must come before the first write to the log. */
+  public void relabel(FlashLabel next) throws IOException {
+    PrivateFiles.restrict(spec.path);
+    RandomAccessFile file = claim.file();
+    file.seek(0);
+    file.write(next.encode());
+    if (!spec.rocksDb) {
+      file.setLength(spec.bytes);
+    }
+    file.getFD().sync();
+  }
+
+  /** Labels the path for a new log, and opens its device. Closing a device may drop the lock. */
+  public Device startEmpty(FlashLabel first, boolean nativeAccess, String name) throws IOException {
+    if (!spec.rocksDb) {
+      relabel(first);
+      return open(false, nativeAccess, name);
+    }
+    // Emptied before it is labelled, so that no later start keeps the old blocks.
+    claim.file().setLength(0);
+    PrivateFiles.restrict(spec.path);
+    Device device = open(false, nativeAccess, name);
+    try {
+      relabel(first);
+      return device;
+    } catch (IOException failure) {
+      device.close();
+      throw failure;
+    }
+  }
+
+  /** Opens the device with what it holds. */
+  public Device resume(boolean nativeAccess, String name) throws IOException {
+    return open(true, nativeAccess, name);
+  }
+
+  /** The label at a path that no cache holds, or null. It creates and changes nothing. */
+  public static @Nullable FlashLabel peek(@Nullable Spec spec) throws IOException {
+    if (spec == null || !Files.isRegularFile(spec.labelFile())) {
+      return null;
+    }
+    try (FlashHome home = hold(spec, false)) {
+      return home.label;
+    } catch (IllegalArgumentException foreign) {
+      return null;
+    }
+  }
+
+  /** Deletes a log if it is still the one of that id, and tells whether it was. */
+  public static boolean delete(Spec spec, long logId) throws IOException {
+    FlashLabel label = peek(spec);
+    if (label == null || label.logId() != logId) {
+      return false;
+    }
+    if (spec.rocksDb) {
+      Devices.deleteRocksDb(spec.path);
+    }
+    Files.delete(spec.labelFile());
+    if (isEmptyDirectory(spec.path)) {
+      Files.delete(spec.path);
+    }
+    return true;
+  }
+
+  private Device open(boolean keep, boolean nativeAccess, String name) throws IOException {
+    return spec.rocksDb
+        ? Devices.rocksDb(spec.path, spec.bytes, spec.compression, keep, nativeAccess, name)
+        : Devices.file(spec.path, Device.BLOCK, spec.geometry().span(), nativeAccess, name);
+  }
+
+  @Override
+  public void close() throws IOException {
+    claim.close();
+  }
+}

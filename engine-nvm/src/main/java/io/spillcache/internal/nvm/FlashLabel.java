@@ -1,0 +1,67 @@
+package io.spillcache.internal.nvm;
+
+import io.spillcache.internal.nvm.device.Device;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The layout of the block that marks a flash file, or a RocksDB directory, as a cache's.
+ * Big-endian.
+ *
+ * <pre>
+ *  0 long  magic number, "SPILLNVM"
+ *  8 long  the holder's process id
+ * 16 int   version
+ * 20 long  the log's id, random for each log that starts empty
+ * 28 long  generation: how many times a cache has started on this log
+ * 36 int   CRC32C of bytes 16 to 35
+ * </pre>
+ *
+ * The version covers the label, the log's geometry and {@link RecordLayout}.
+ */
+public record FlashLabel(long logId, long generation) {
+  public static final int VERSION = 1;
+
+  static final long MAGIC = 0x5350494c4c4e564dL;
+
+  private static final int CHECKED = 16;
+  private static final int CHECKSUM = 36;
+
+  /** Whether a file that starts with these bytes is a cache's, even if it was cut short. */
+  static boolean isOurs(byte[] start) {
+    int length = Math.min(start.length, Long.BYTES);
+    return Arrays.equals(
+        start, 0, length, ByteBuffer.allocate(Long.BYTES).putLong(MAGIC).array(), 0, length);
+  }
+
+  /** The label in a file's first bytes, or null unless it is whole and of this version. */
+  public static @Nullable FlashLabel decode(byte[] start) {
+    ByteBuffer bytes = ByteBuffer.wrap(start);
+    if (start.length < CHECKSUM + Integer.BYTES
+        || !isOurs(start)
+        || bytes.getInt(CHECKED) != VERSION
+        || bytes.getInt(CHECKSUM) != checksum(start)) {
+      return null;
+    }
+    return new FlashLabel(bytes.getLong(20), bytes.getLong(28));
+  }
+
+  byte[] encode() {
+    ByteBuffer bytes = ByteBuffer.allocate(Device.BLOCK);
+    bytes
+        .putLong(MAGIC)
+        .putLong(ProcessHandle.current().pid())
+        .putInt(VERSION)
+        .putLong(logId)
+        .putLong(generation);
+    return bytes.putInt(checksum(bytes.array())).array();
+  }
+
+  private static int checksum(byte[] label) {
+    CRC32C crc = new CRC32C();
+    crc.update(label, CHECKED, CHECKSUM - CHECKED);
+    return (int) crc.getValue();
+  }
+}

@@ -1,0 +1,444 @@
+package io.spillcache.internal.nvm;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.spillcache.internal.core.Memory;
+import io.spillcache.internal.core.MemorySource;
+import io.spillcache.internal.core.Scheduler;
+import io.spillcache.internal.core.Signal;
+import io.spillcache.internal.nvm.Departures.Kind;
+import io.spillcache.internal.nvm.device.Device;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.time.InstantSource;
+import java.util.function.BooleanSupplier;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The flash tier's operations. Each is one step on an index entry under its partition's lock, with
+ * no device I/O. Only the methods that say so wait.
+ *
+ * <p>An entry marked as in RAM is a spare copy of an item that lives there: dropping it ends
+ * nothing. Dropping any other entry ends its item, and whoever drops it says so, once.
+ */
+public final class FlashTier {
+  /**
+   * What a tier is made from.
+   *
+   * @param logId random, and the same for as long as the log is kept
+   * @param maxRecordBytes the largest record that the RAM tier could bring
+   */
+  public record Setup(
+      String name,
+      FlashIndex index,
+      Device device,
+      long logId,
+      int maxRecordBytes,
+      AdmissionControl.Settings admission,
+      long maxSpillWaitNanos,
+      MemorySource buffers,
+      InstantSource clock,
+      Scheduler scheduler) {}
+
+  private static final int FLUSH_ROUNDS = 4;
+
+  final FlashIndex index;
+  final Device device;
+  final Health health;
+  final Log log;
+  final ReadQueue reads;
+  final Departures departures;
+  final Signal progress;
+  final Backpressure departing;
+  final @Nullable FlashListener listener;
+
+  private final Setup setup;
+  private final int maxRecordBytes;
+  private final long bufferBytes;
+  private final AdmissionControl admission;
+  private final Reclaimer reclaimer;
+  private final Backpressure room;
+
+  public FlashTier(Setup setup, @Nullable FlashListener listener) throws IOException {
+    this.setup = setup;
+    this.listener = listener;
+    index = setup.index;
+    device = setup.device;
+    LogGeometry geometry = index.geometry();
+    maxRecordBytes = (int) Math.min(setup.maxRecordBytes, geometry.maxRecordBytes());
+    health = new Health(setup.name);
+    progress = new Signal(setup.scheduler);
+    room = new Backpressure(setup.scheduler, setup.maxSpillWaitNanos);
+    departing = new Backpressure(setup.scheduler, setup.maxSpillWaitNanos);
+    departures = new Departures(geometry.span());
+    Memory history =
+        setup.buffers.allocate(
+            Math.max(Device.BLOCK, setup.admission.memoryBytes(geometry.bytes())));
+    Memory writeBuffers = setup.buffers.allocate(Log.memoryBytes(geometry, maxRecordBytes));
+    Memory readBuffers = setup.buffers.allocate(ReadQueue.memoryBytes(geometry, maxRecordBytes));
+    bufferBytes = (long) history.size() + writeBuffers.size() + readBuffers.size();
+    admission =
+        new AdmissionControl(
+            setup.admission, geometry.bytes(), history, setup.logId, setup.clock.millis());
+    RecordLayout layout = new RecordLayout(setup.logId, geometry.regionBytes());
+    log =
+        new Log(
+            index,
+            device,
+            writeBuffers,
+            layout,
+            admission,
+            health,
+            setup.scheduler,
+            this::madeProgress);
+    reads = new ReadQueue(readBuffers, log, device, layout, health, setup.scheduler);
+    reclaimer = new Reclaimer(this, setup.scheduler);
+    device.discardBefore(index.header.tail());
+  }
+
+  /**
+   * The record of the item with this hash that is on flash alone, or 0. It may be another key's.
+   */
+  public long lookup(long hash) {
+    try (Partition partition = index.lock(hash)) {
+      long ref = partition.get(hash);
+      return Ref.isInRam(ref) ? 0 : ref;
+    }
+  }
+
+  /**
+   * Starts a read. Call with no lock held. With {@code callerWaits} it may finish on this thread.
+   */
+  public void read(FlashRead read, boolean callerWaits) {
+    reads.submit(read, callerWaits);
+  }
+
+  /**
+   * Ends what flash alone has under the hash of a key that is not in RAM, and tells if it had any.
+   */
+  @CanIgnoreReturnValue
+  public boolean invalidate(long hash, byte[] key) {
+    try (Partition partition = index.lock(hash)) {
+      long ref = partition.get(hash);
+      if (ref == 0 || Ref.isInRam(ref)) {
+        return false;
+      }
+      partition.remove(hash);
+      dropped(hash, ref, Kind.REMOVED, listener == null ? null : key.clone());
+      return true;
+    }
+  }
+
+  /** Drops an entry if it is still this record's and on flash alone. The caller ends the item. */
+  public boolean discard(long hash, long ref) {
+    return change(hash, ref, false, 0);
+  }
+
+  /** Makes an entry a spare copy, if it is still this record's. */
+  public boolean markInRam(long hash, long ref) {
+    return change(hash, ref, false, ref | Ref.IN_RAM);
+  }
+
+  /** Lets a spare copy carry on for its item, which is leaving RAM, if the copy is still there. */
+  public boolean markEvicted(long hash, long ref) {
+    return change(hash, ref, true, (ref & ~Ref.IN_RAM) | Ref.HIT);
+  }
+
+  /** Drops a spare copy, if it is still there. */
+  public void dropCopy(long hash, long ref) {
+    change(hash, ref, true, 0);
+  }
+
+  /** Whether a spare copy is still there. */
+  public boolean hasCopy(long hash, long ref) {
+    return change(hash, ref, true, ref | Ref.IN_RAM);
+  }
+
+  @CanIgnoreReturnValue
+  private boolean change(long hash, long ref, boolean inRam, long replacement) {
+    try (Partition partition = index.lock(hash)) {
+      long current = partition.get(hash);
+      if (!Ref.same(current, ref) || Ref.isInRam(current) != inRam) {
+        return false;
+      }
+      if (replacement == 0) {
+        partition.remove(hash);
+      } else {
+        partition.put(hash, replacement);
+      }
+      return true;
+    }
+  }
+
+  /** Copies an item into a write buffer and indexes it, so that it can be read from then on. */
+  public Spill spill(long hash, ItemParts item, boolean wasRead) {
+    int bytes = index.geometry().aligned(RecordLayout.bytes(item));
+    if (bytes > maxRecordBytes) {
+      return Spill.TOO_LARGE;
+    }
+    long now = setup.admission.bytesPerDay() == 0 ? 0 : setup.clock.millis();
+    log.lock.lock();
+    try {
+      if (health.isFailed()) {
+        return Spill.OUT_OF_SERVICE;
+      }
+      long position = log.placeFor(bytes, false);
+      Spill verdict =
+          position == Log.FULL ? Spill.NO_ROOM : admission.judge(hash, bytes, wasRead, now);
+      return verdict == Spill.WRITTEN ? append(hash, item, position) : verdict;
+    } finally {
+      log.lock.unlock();
+      if (log.wantedTail() > index.header.tail()) {
+        reclaimer.wake();
+      }
+    }
+  }
+
+  private Spill append(long hash, ItemParts item, long position) {
+    try (Partition partition = index.lock(hash)) {
+      if (!partition.makeRoom()) {
+        return Spill.INDEX_FULL;
+      }
+      long displaced = partition.get(hash);
+      partition.put(hash, log.append(item, position));
+      if (displaced != 0) {
+        dropped(hash, displaced, Kind.EVICTED, null);
+      }
+      return Spill.WRITTEN;
+    }
+  }
+
+  /**
+   * Moves a record to the head if it is given and may be, or else drops its entry. Tells whether
+   * that ended the item.
+   */
+  boolean rewriteOrDrop(long hash, long ref, @Nullable ItemParts item) {
+    long now = setup.clock.millis();
+    log.lock.lock();
+    try (Partition partition = index.lock(hash)) {
+      long current = partition.get(hash);
+      if (!Ref.same(current, ref)) {
+        return false;
+      }
+      if (item != null
+          && !Ref.isInRam(current)
+          && !item.expiredAt(now)
+          && !health.isFailed()
+          && admission.allowsRewrite(now)) {
+        int bytes = index.geometry().aligned(RecordLayout.bytes(item));
+        long position = bytes > maxRecordBytes ? Log.FULL : log.placeFor(bytes, true);
+        if (position != Log.FULL) {
+          partition.put(hash, log.append(item, position));
+          health.rewrites.increment();
+          return false;
+        }
+      }
+      partition.remove(hash);
+      health.evictions.add(Ref.isInRam(current) ? 0 : 1);
+      return !Ref.isInRam(current);
+    } finally {
+      log.lock.unlock();
+    }
+  }
+
+  /** Says that an entry has left the index. Call under its partition's lock. */
+  void dropped(long hash, long ref, Kind kind, byte @Nullable [] key) {
+    if (Ref.isInRam(ref)) {
+      return;
+    }
+    if (kind == Kind.EVICTED) {
+      health.evictions.increment();
+    }
+    if (listener != null) {
+      departures.add(hash, ref, kind, key);
+      reclaimer.wake();
+    }
+  }
+
+  /** The first hash of each entry on flash alone, in a hash's partition. */
+  public void forEachAround(long hash, LongConsumer action) {
+    try (Partition partition = index.lock(hash)) {
+      partition.forEachBelow(
+          Long.MAX_VALUE,
+          (known, ref) -> {
+            if (!Ref.isInRam(ref)) {
+              action.accept(known);
+            }
+          });
+    }
+  }
+
+  /** Removes the entries of a hash's partition. */
+  public void clearAround(long hash) {
+    try (Partition partition = index.lock(hash)) {
+      partition.forEachBelow(
+          Long.MAX_VALUE,
+          (known, ref) -> {
+            partition.remove(known);
+            dropped(known, ref, Kind.REMOVED, null);
+          });
+      partition.shrink();
+    }
+  }
+
+  /** What a spill that found no room waits for. */
+  public Backpressure room() {
+    return room;
+  }
+
+  /** Whether so many ended items wait to be read that writers should {@link #awaitDepartures}. */
+  public boolean isCrowded() {
+    return departures.isCrowded() && !departing.isStuck();
+  }
+
+  /** Waits until the crowd has thinned, for at most the maximum spill wait. */
+  public void awaitDepartures() {
+    long since = setup.scheduler.nanoTime();
+    for (long seen = departing.steps(); isCrowded(); seen = departing.steps()) {
+      departing.awaitStep(seen, since);
+    }
+  }
+
+  void madeProgress() {
+    room.step();
+    wake();
+    progress.fire();
+  }
+
+  /** Lets reclaim look again at what it was waiting for. */
+  public void wake() {
+    reclaimer.wake();
+  }
+
+  boolean mayReadDepartures() {
+    if (health.readsStalled || (listener != null && listener.isBacklogged())) {
+      return false;
+    }
+    log.lock.lock();
+    try {
+      return !log.isBacklogged();
+    } finally {
+      log.lock.unlock();
+    }
+  }
+
+  /**
+   * Waits for the writes, the reclaim and the departures under way, unless the device hangs. Tells
+   * whether everything indexed is on the device.
+   */
+  @CanIgnoreReturnValue
+  public boolean flush() {
+    // Reclaim may write again, and that may call for more reclaim.
+    for (int round = 0; round < FLUSH_ROUNDS; round++) {
+      long end = seal();
+      long tail = Math.min(log.wantedTail(), end - index.geometry().regionBytes());
+      wake();
+      awaitUnlessStuck(
+          () ->
+              health.isFailed()
+                  ? reclaimer.hasEmptiedIndex()
+                  : index.header.durable() >= end
+                      && index.header.tail() >= Math.min(tail, log.wantedTail()));
+      awaitUnlessStuck(departures.finished());
+      if (index.header.head() == end) {
+        break;
+      }
+    }
+    return health.isFailed() ? reclaimer.hasEmptiedIndex() : !health.isStalled();
+  }
+
+  private void awaitUnlessStuck(BooleanSupplier done) {
+    progress.await(
+        () -> health.isStalled() || health.isClosing() || done.getAsBoolean(), Scheduler.FOREVER);
+  }
+
+  @CanIgnoreReturnValue
+  long seal() {
+    log.lock.lock();
+    try {
+      return health.isClosing() ? index.header.head() : log.seal();
+    } finally {
+      log.lock.unlock();
+    }
+  }
+
+  /** Housekeeping, ten times a second. */
+  public void tick() {
+    log.lock.lock();
+    try {
+      if (!health.isClosing()) {
+        log.tick();
+      }
+    } finally {
+      log.lock.unlock();
+    }
+    reads.abandonIfStuck();
+    wake();
+  }
+
+  /**
+   * Ends the tier, which nobody may be spilling to. With {@code keep} it first brings all that is
+   * indexed onto the device for good, and tells whether it could.
+   */
+  @CanIgnoreReturnValue
+  public boolean close(boolean keep) {
+    boolean flushed = (keep || listener != null) && flush();
+    reclaimer.stop();
+    try {
+      if (keep && flushed && !health.isFailed()) {
+        flushed = writeLastRewrites();
+        device.sync();
+      }
+      index.save();
+    } catch (IOException failure) {
+      System.getLogger("io.spillcache")
+          .log(Level.WARNING, "Cache " + setup.name + " could not sync flash", failure);
+      flushed = false;
+    } finally {
+      abandon();
+    }
+    return flushed;
+  }
+
+  private boolean writeLastRewrites() {
+    long end;
+    log.lock.lock();
+    try {
+      end = log.seal();
+    } finally {
+      log.lock.unlock();
+    }
+    return progress.await(() -> index.header.durable() >= end, Health.STALL_NANOS);
+  }
+
+  /** Ends the tier at once. Reads under way are given up, and waiting writers go on. */
+  public void abandon() {
+    reclaimer.stop();
+    log.detach();
+    reads.abandonIfStuck();
+    room.close();
+    departing.close();
+    progress.fire();
+    device.close();
+  }
+
+  public FlashIndex index() {
+    return index;
+  }
+
+  public Health health() {
+    return health;
+  }
+
+  public String ioPath() {
+    return device.ioPath();
+  }
+
+  public int maxRecordBytes() {
+    return maxRecordBytes;
+  }
+
+  public long bufferBytes() {
+    return bufferBytes;
+  }
+}

@@ -1,0 +1,79 @@
+package io.spillcache.internal.nvm;
+
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.LongAdder;
+
+/** Whether the device works, and the counts of what it has done. */
+public final class Health {
+  /** A transfer that has taken this long counts as hanging. */
+  static final long STALL_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+  private static final int MAX_READ_FAILURES_IN_A_ROW = 32;
+
+  public final LongAdder bytesWritten = new LongAdder();
+  public final LongAdder bytesRead = new LongAdder();
+  public final LongAdder reads = new LongAdder();
+  public final LongAdder readNanos = new LongAdder();
+  public final LongAdder errors = new LongAdder();
+  public final LongAdder unreadable = new LongAdder();
+  public final LongAdder evictions = new LongAdder();
+  public final LongAdder rewrites = new LongAdder();
+
+  volatile boolean readsStalled;
+  volatile boolean writesStalled;
+
+  private final String name;
+  private final AtomicInteger readFailuresInARow = new AtomicInteger();
+  private final AtomicBoolean failed = new AtomicBoolean();
+  private volatile boolean closing;
+
+  public Health(String name) {
+    this.name = name;
+  }
+
+  public boolean isFailed() {
+    return failed.get();
+  }
+
+  public boolean isStalled() {
+    return readsStalled || writesStalled;
+  }
+
+  boolean isClosing() {
+    return closing;
+  }
+
+  /** Transfers that fail from now on say nothing about the device. */
+  void closing() {
+    closing = true;
+  }
+
+  void readSucceeded(int bytes, long nanos) {
+    reads.increment();
+    bytesRead.add(bytes);
+    readNanos.add(nanos);
+    if (readFailuresInARow.get() != 0) {
+      readFailuresInARow.set(0);
+    }
+  }
+
+  void readFailed(IOException failure) {
+    errors.increment();
+    if (readFailuresInARow.incrementAndGet() >= MAX_READ_FAILURES_IN_A_ROW) {
+      fail(failure);
+    }
+  }
+
+  void fail(IOException cause) {
+    if (failed.compareAndSet(false, true) && !closing) {
+      System.getLogger("io.spillcache")
+          .log(
+              Level.ERROR,
+              "Cache " + name + " takes flash out of service and goes on in RAM: " + cause);
+    }
+  }
+}

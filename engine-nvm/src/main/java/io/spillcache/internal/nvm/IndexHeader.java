@@ -1,0 +1,72 @@
+package io.spillcache.internal.nvm;
+
+import io.spillcache.internal.core.Memory;
+
+/**
+ * The layout of the start of a flash index, little-endian. It is kept current, with single stores.
+ *
+ * <pre>
+ *    0 long   tail: no entry is below this position
+ *  128 long   head: no position from here on was ever used
+ *  256 long   durable: all below has reached the device
+ *  384 long   entries whose item is in RAM too, as of a clean shutdown
+ * 4096 int[]  entries in each partition
+ * </pre>
+ */
+final class IndexHeader {
+  private static final int TAIL = 0;
+  private static final int HEAD = 128;
+  private static final int DURABLE = 256;
+  private static final int IN_RAM = 384;
+  private static final int COUNTS = 4096;
+
+  private final Memory memory;
+
+  IndexHeader(Memory memory) {
+    this.memory = memory;
+  }
+
+  static int bytes(int partitions) {
+    return (COUNTS + partitions * Integer.BYTES + 4095) & -4096;
+  }
+
+  long tail() {
+    return memory.getLongAcquire(TAIL);
+  }
+
+  void setTail(long position) {
+    memory.putLongRelease(TAIL, position);
+  }
+
+  long head() {
+    return memory.getLongAcquire(HEAD);
+  }
+
+  void setHead(long position) {
+    memory.putLongRelease(HEAD, position);
+  }
+
+  long durable() {
+    return memory.getLongAcquire(DURABLE);
+  }
+
+  void setDurable(long position) {
+    memory.putLongRelease(DURABLE, position);
+  }
+
+  long inRam() {
+    return memory.getLong(IN_RAM);
+  }
+
+  void setInRam(long entries) {
+    memory.putLong(IN_RAM, entries);
+  }
+
+  int count(int partition) {
+    return memory.getInt(COUNTS + partition * Integer.BYTES);
+  }
+
+  void setCount(int partition, int entries) {
+    memory.putInt(COUNTS + partition * Integer.BYTES, entries);
+  }
+}

@@ -1,0 +1,144 @@
+package io.spillcache.internal.nvm;
+
+import io.spillcache.internal.core.Memory;
+import io.spillcache.internal.core.MemorySource;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The pages of 64 entries that the flash index is made of, in chunks that are mapped as it grows.
+ *
+ * <p>A chunk starts with a long for each 512 bytes of it: that page's owner, which is its partition
+ * plus 1 (high half) and its place in the partition (low half), or 0. A page is zeroed before it is
+ * owned and disowned before it is reused, so after a kill the owned pages hold just the entries.
+ */
+final class IndexPages {
+  static final int SLOTS = 64;
+  static final int PAGE_BYTES = SLOTS * Long.BYTES;
+
+  private static final int CHUNK_SHIFT = 15;
+  private static final int MAX_CHUNKS = 1 << 16;
+  private static final int REFUSALS_BETWEEN_TRIES = 10_000;
+
+  /** Hears of a page and its owner. */
+  @FunctionalInterface
+  interface Owners {
+    void owned(int page, int partition, int place) throws IOException;
+  }
+
+  private final MemorySource source;
+  private final int chunkBytes;
+  private volatile Memory[] chunks = new Memory[0];
+  private int[] free = new int[0];
+  private int freeCount;
+  private long mostOwned;
+  private long owned;
+  private int refusals;
+
+  IndexPages(MemorySource source, int chunkBytes) {
+    this.source = source;
+    this.chunkBytes = chunkBytes;
+  }
+
+  /** Maps the chunks of an existing index, and reports the pages that are owned. */
+  synchronized void resume(long chunkCount, Owners owners) throws IOException {
+    for (long i = 0; i < chunkCount; i++) {
+      addChunk(owners);
+    }
+  }
+
+  private void addChunk(Owners owners) throws IOException {
+    if (chunks.length == MAX_CHUNKS) {
+      throw new IOException("the flash index has reached its largest size");
+    }
+    Memory chunk = source.allocate(chunkBytes);
+    int first = chunks.length << CHUNK_SHIFT;
+    Memory[] more = Arrays.copyOf(chunks, chunks.length + 1);
+    more[chunks.length] = chunk;
+    chunks = more;
+    int units = chunkBytes / PAGE_BYTES;
+    for (int unit = units - 1; unit >= units / SLOTS; unit--) {
+      long owner = chunk.getLong(unit * Long.BYTES);
+      if (owner == 0) {
+        addFree(first + unit);
+      } else {
+        mostOwned = Math.max(mostOwned, ++owned);
+        owners.owned(first + unit, (int) (owner >>> 32) - 1, (int) owner);
+      }
+    }
+  }
+
+  /** Zeroed pages for a partition, or null if there is no memory for them. */
+  synchronized int @Nullable [] allocate(int partition, int count) {
+    while (freeCount < count) {
+      if (!grow()) {
+        return null;
+      }
+    }
+    int[] pages = new int[count];
+    for (int place = 0; place < count; place++) {
+      int page = free[--freeCount];
+      chunkOf(page).zero(offsetOf(page), PAGE_BYTES);
+      setOwner(page, ((partition + 1L) << 32) | place);
+      pages[place] = page;
+    }
+    owned += count;
+    mostOwned = Math.max(mostOwned, owned);
+    return pages;
+  }
+
+  private boolean grow() {
+    if (refusals > 0 && refusals++ % REFUSALS_BETWEEN_TRIES != 0) {
+      return false;
+    }
+    try {
+      addChunk(
+          (page, partition, place) -> {
+            throw new IOException("new memory for the flash index is not empty");
+          });
+      return true;
+    } catch (IOException full) {
+      if (refusals == 0) {
+        System.getLogger("io.spillcache")
+            .log(
+                Level.WARNING, "The flash index cannot grow, so evictions may be dropped: " + full);
+        refusals = 1;
+      }
+      return false;
+    }
+  }
+
+  synchronized void free(int[] pages) {
+    for (int page : pages) {
+      setOwner(page, 0);
+      addFree(page);
+    }
+    owned -= pages.length;
+  }
+
+  private void addFree(int page) {
+    if (freeCount == free.length) {
+      free = Arrays.copyOf(free, Math.max(SLOTS, 2 * freeCount));
+    }
+    free[freeCount++] = page;
+  }
+
+  private void setOwner(int page, long owner) {
+    chunkOf(page).putLongRelease(offsetOf(page) / SLOTS, owner);
+  }
+
+  Memory chunkOf(int page) {
+    return chunks[page >>> CHUNK_SHIFT];
+  }
+
+  static int offsetOf(int page) {
+    return (page & ((1 << CHUNK_SHIFT) - 1)) * PAGE_BYTES;
+  }
+
+  /** The memory that has been touched: pages, their owners, and their numbers on the Java heap. */
+  synchronized long bytes() {
+    return mostOwned * (PAGE_BYTES + Long.BYTES + Integer.BYTES);
+  }
+}

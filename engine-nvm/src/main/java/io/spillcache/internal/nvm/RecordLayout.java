@@ -1,0 +1,132 @@
+package io.spillcache.internal.nvm;
+
+import io.spillcache.internal.core.Memory;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The layout of a record in the log, little-endian.
+ *
+ * <pre>
+ *  0 int   CRC32C of the rest, exclusive-or the low half of the log's id
+ *  4 int   sequence number of the region in which the record starts
+ *  8 int   the record's length
+ * 12 int   the value's length
+ * 16 long  key length (16 bits), creation time (48)
+ * 24 long  pool (16 bits), expiry or 0 (48)
+ * 32       key, value, and for each child, newest first, an int length and its value
+ * </pre>
+ */
+public final class RecordLayout {
+  public static final int HEADER_BYTES = 32;
+
+  private static final int SEQUENCE = 4;
+  private static final int LENGTH = 8;
+  private static final int VALUE_LENGTH = 12;
+  private static final int KEY_AND_CREATED = 16;
+  private static final int POOL_AND_EXPIRY = 24;
+
+  /** Where a record's bytes go, in order. */
+  @FunctionalInterface
+  interface Sink {
+    void put(Memory from, int offset, int bytes);
+  }
+
+  private final int salt;
+  private final long regionBytes;
+
+  RecordLayout(long logId, long regionBytes) {
+    salt = (int) logId;
+    this.regionBytes = regionBytes;
+  }
+
+  /** The length of the record of an item without a chain, before alignment. */
+  public static int bytes(int keyLength, int valueLength) {
+    return HEADER_BYTES + keyLength + valueLength;
+  }
+
+  static int bytes(ItemParts item) {
+    return bytes(item.keyLength, item.valueLength)
+        + item.childCount() * Integer.BYTES
+        + item.childBytes();
+  }
+
+  /**
+   * Gives {@code sink} the record for a position. {@code scratch} has room for a header and an int.
+   */
+  void write(ItemParts item, long position, Memory scratch, Sink sink) {
+    scratch.putInt(SEQUENCE, sequenceOf(position));
+    scratch.putInt(LENGTH, bytes(item));
+    scratch.putInt(VALUE_LENGTH, item.valueLength);
+    scratch.putLong(KEY_AND_CREATED, (item.created << 16) | item.keyLength);
+    scratch.putLong(POOL_AND_EXPIRY, (item.expiry << 16) | item.pool);
+    CRC32C crc = new CRC32C();
+    crc.update(scratch.slice(SEQUENCE, HEADER_BYTES - SEQUENCE));
+    writeBody(item, scratch, (from, offset, bytes) -> crc.update(from.slice(offset, bytes)));
+    scratch.putInt(0, (int) crc.getValue() ^ salt);
+    sink.put(scratch, 0, HEADER_BYTES);
+    writeBody(item, scratch, sink);
+  }
+
+  private static void writeBody(ItemParts item, Memory scratch, Sink sink) {
+    sink.put(item.memory, item.keyOffset, item.keyLength + item.valueLength);
+    for (int child = 0; child < item.childCount(); child++) {
+      scratch.putInt(HEADER_BYTES, item.childLength(child));
+      sink.put(scratch, HEADER_BYTES, Integer.BYTES);
+      sink.put(item.memory, item.childOffset(child), item.childLength(child));
+    }
+  }
+
+  /**
+   * The item at {@code offset}, or null unless that is the whole record written at {@code
+   * position}.
+   */
+  @Nullable ItemParts read(Memory memory, int offset, int available, long position) {
+    if (available < HEADER_BYTES) {
+      return null;
+    }
+    int length = memory.getInt(offset + LENGTH);
+    if (length <= HEADER_BYTES || length > available) {
+      return null;
+    }
+    // A record of an earlier lap has a good checksum too, and may be an older value of the same
+    // key.
+    if (memory.getInt(offset + SEQUENCE) != sequenceOf(position)) {
+      return null;
+    }
+    CRC32C crc = new CRC32C();
+    crc.update(memory.slice(offset + SEQUENCE, length - SEQUENCE));
+    return memory.getInt(offset) == ((int) crc.getValue() ^ salt)
+        ? parse(memory, offset, offset + length)
+        : null;
+  }
+
+  private static @Nullable ItemParts parse(Memory memory, int offset, int end) {
+    ItemParts item = new ItemParts(memory);
+    item.keyOffset = offset + HEADER_BYTES;
+    item.keyLength = (int) memory.getLong(offset + KEY_AND_CREATED) & 0xffff;
+    item.created = memory.getLong(offset + KEY_AND_CREATED) >>> 16;
+    item.pool = (int) memory.getLong(offset + POOL_AND_EXPIRY) & 0xffff;
+    item.expiry = memory.getLong(offset + POOL_AND_EXPIRY) >>> 16;
+    item.valueLength = memory.getInt(offset + VALUE_LENGTH);
+    if (item.keyLength == 0
+        || item.valueLength < 0
+        || item.valueLength > end - item.valueOffset()) {
+      return null;
+    }
+    for (int at = item.valueOffset() + item.valueLength; at < end; ) {
+      int length = end - at < Integer.BYTES ? -1 : memory.getInt(at);
+      at += Integer.BYTES;
+      if (length < 0 || length > end - at) {
+        return null;
+      }
+      item.addChild(at, length);
+      at += length;
+    }
+    return item;
+  }
+
+  private int sequenceOf(long position) {
+    return (int) (position / regionBytes);
+  }
+}

@@ -6,8 +6,8 @@ import io.spillcache.internal.api.BuiltInAdmission;
  * Decides which RAM evictions are written to flash.
  *
  * <p>A user's own policy is asked as each item is evicted, outside the cache's locks and never on
- * an I/O thread. Writers wait for it, so it should be quick, and it should not write to the cache.
- * What it throws is counted and logged, and refuses the item.
+ * an I/O thread. Writers wait for it, so it should be quick, and it must not call the cache. What
+ * it throws is counted and logged, and refuses the item.
  */
 @FunctionalInterface
 public interface Admission {

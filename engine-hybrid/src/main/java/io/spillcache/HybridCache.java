@@ -2,6 +2,9 @@ package io.spillcache;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.api.Keys;
+import io.spillcache.internal.hybrid.Engine;
+import io.spillcache.internal.persist.Intent;
+import io.spillcache.internal.persist.Seams;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -32,9 +35,8 @@ public interface HybridCache extends Allocator, AutoCloseable {
    * @throws IllegalArgumentException if a path names something that the cache did not make
    * @throws java.io.UncheckedIOException if the files or the memory cannot be had
    */
-  @SuppressWarnings("DoNotCallSuggester")
   static HybridCache create(CacheConfig config) {
-    throw new UnsupportedOperationException();
+    return Engine.start(config, Intent.CREATE, Seams.REAL);
   }
 
   /**
@@ -42,18 +44,16 @@ public interface HybridCache extends Allocator, AutoCloseable {
    *
    * @throws CacheAttachException if it cannot, having changed nothing
    */
-  @SuppressWarnings("DoNotCallSuggester")
   static HybridCache attach(CacheConfig config) {
-    throw new UnsupportedOperationException();
+    return Engine.start(config, Intent.ATTACH, Seams.REAL);
   }
 
   /**
    * Starts a cache that keeps as much of the previous one as is safe; {@link #startMode()} tells
    * how much. Throws as {@link #create} does.
    */
-  @SuppressWarnings("DoNotCallSuggester")
   static HybridCache open(CacheConfig config) {
-    throw new UnsupportedOperationException();
+    return Engine.start(config, Intent.OPEN, Seams.REAL);
   }
 
   /** The configuration that this cache was started with. */

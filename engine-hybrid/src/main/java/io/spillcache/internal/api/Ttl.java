@@ -2,6 +2,7 @@ package io.spillcache.internal.api;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /** The rules for times to live. */
 public final class Ttl {
@@ -11,7 +12,7 @@ public final class Ttl {
 
   /** The time to live in milliseconds, rounded up. */
   @CanIgnoreReturnValue
-  public static long millis(String setting, Duration ttl) {
+  public static long millis(String setting, @Nullable Duration ttl) {
     if (ttl == null) {
       throw new NullPointerException(setting + " is null");
     }

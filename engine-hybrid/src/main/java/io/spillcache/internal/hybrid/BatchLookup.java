@@ -1,0 +1,93 @@
+package io.spillcache.internal.hybrid;
+
+import io.spillcache.internal.api.Keys;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** Looks many keys up, with enough reads under way to fill the device's queue, but no more. */
+final class BatchLookup {
+  private static final int WINDOW = 128;
+
+  private final Lookups lookups;
+  private final Parts parts;
+  private final byte[][] keys;
+  private final byte[] @Nullable [] values;
+  private final CompletableFuture<List<byte @Nullable []>> result = new CompletableFuture<>();
+  private final AtomicInteger next = new AtomicInteger();
+
+  /** The lanes that are still running. Each has one lookup under way. */
+  private final AtomicInteger lanes = new AtomicInteger(1);
+
+  private volatile @Nullable Throwable failure;
+
+  BatchLookup(Parts parts, Lookups lookups, List<byte[]> keys) {
+    this.parts = parts;
+    this.lookups = lookups;
+    parts.lifecycle.checkOpen();
+    Objects.requireNonNull(keys, "keys is null").forEach(Keys::check);
+    this.keys = keys.stream().map(byte[]::clone).toArray(byte[][]::new);
+    values = new byte[this.keys.length][];
+  }
+
+  CompletableFuture<List<byte @Nullable []>> start() {
+    for (int lane = 0; lane < WINDOW && next.get() < keys.length; lane++) {
+      lanes.incrementAndGet();
+      runLane(null);
+    }
+    endLane(null);
+    return result;
+  }
+
+  private void runLane(@Nullable Executor completeOn) {
+    try {
+      for (int i = next.getAndIncrement();
+          i < keys.length && failure == null && !result.isDone();
+          i = next.getAndIncrement()) {
+        CompletableFuture<byte @Nullable []> value = lookups.getAsync(keys[i], null);
+        if (!value.isDone()) {
+          resumeAfter(value, i);
+          return;
+        }
+        values[i] = value.join();
+      }
+    } catch (RuntimeException thrown) {
+      failure = thrown instanceof CompletionException ? thrown.getCause() : thrown;
+    }
+    endLane(completeOn);
+  }
+
+  private void resumeAfter(CompletableFuture<byte @Nullable []> pending, int index) {
+    var unused =
+        pending.whenComplete(
+            (value, thrown) -> {
+              values[index] = value;
+              if (thrown != null) {
+                failure = thrown;
+              }
+              runLane(parts.config.executor().orElse(null));
+            });
+  }
+
+  private void endLane(@Nullable Executor completeOn) {
+    if (lanes.decrementAndGet() > 0) {
+      return;
+    }
+    Throwable thrown = failure;
+    Runnable complete =
+        thrown != null
+            ? () -> result.completeExceptionally(thrown)
+            : () -> result.complete(Collections.unmodifiableList(Arrays.asList(values)));
+    try {
+      Objects.<Executor>requireNonNullElse(completeOn, Runnable::run).execute(complete);
+    } catch (RuntimeException rejected) {
+      result.completeExceptionally(rejected);
+    }
+  }
+}

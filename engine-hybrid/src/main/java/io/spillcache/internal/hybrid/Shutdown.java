@@ -1,0 +1,124 @@
+package io.spillcache.internal.hybrid;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.spillcache.ShutdownStatus;
+import io.spillcache.internal.nvm.FlashTier;
+import io.spillcache.internal.persist.Storage;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/** Ends a cache, once, in an order in which nothing changes after it has been saved. */
+final class Shutdown {
+  private static final int GRACE_STEPS = 100;
+  private static final long GRACE_STEP_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
+
+  private final Parts parts;
+  private final Storage storage;
+  private final ReentrantLock lock = new ReentrantLock();
+  private volatile @Nullable ShutdownStatus status;
+
+  Shutdown(Parts parts, Storage storage) {
+    this.parts = parts;
+    this.storage = storage;
+  }
+
+  /** With {@code force} the cache ends even if handles are open. */
+  @CanIgnoreReturnValue
+  ShutdownStatus run(boolean force) {
+    Removals removals = parts.removals;
+    if (removals != null
+        && !parts.lifecycle.isClosed()
+        && (force || parts.lifecycle.openHandles() == 0)) {
+      // While the cache is still open, since the callbacks may call it.
+      removals.setClosing(true);
+      flush();
+    }
+    lock.lock();
+    try {
+      if (status == null) {
+        if (force) {
+          parts.lifecycle.close();
+        } else if (!parts.lifecycle.closeIfIdle()) {
+          if (removals != null) {
+            removals.setClosing(false);
+          }
+          return ShutdownStatus.HANDLES_OPEN;
+        }
+        status = end();
+      }
+    } finally {
+      lock.unlock();
+    }
+    if (removals != null) {
+      removals.await();
+    }
+    return Objects.requireNonNull(status);
+  }
+
+  void flush() {
+    FlashTier flash = parts.flash;
+    if (flash != null) {
+      parts.awaitFlash(flash::flush);
+    }
+    if (parts.removals != null) {
+      parts.removals.await();
+    }
+  }
+
+  private ShutdownStatus end() {
+    try {
+      failLookups();
+      // Readers that are running as the JVM exits hold their handles for microseconds.
+      for (int i = 0;
+          i < GRACE_STEPS && storage.isPersistent() && parts.lifecycle.openHandles() > 0;
+          i++) {
+        parts.scheduler.await(new CompletableFuture<>(), GRACE_STEP_NANOS);
+      }
+      boolean idle = parts.lifecycle.openHandles() == 0;
+      boolean[] flushed = {true};
+      FlashTier flash = parts.flash;
+      if (flash != null) {
+        parts.awaitFlash(() -> flushed[0] = flash.close(storage.isPersistent()));
+      }
+      if (!idle) {
+        return storage.isPersistent() ? ShutdownStatus.FAILED_WRITE : ShutdownStatus.SUCCESS;
+      }
+      return storage.save(flushed[0]);
+    } finally {
+      release();
+    }
+  }
+
+  /** Also waits out whoever entered a section before the cache closed. */
+  private void failLookups() {
+    for (Section section : parts.sections) {
+      section.shard.lock();
+      try {
+        List.copyOf(section.fills.values())
+            .forEach(fill -> fill.failWaiters(parts.lifecycle.closedError()));
+      } finally {
+        section.leave(false);
+      }
+    }
+  }
+
+  private void release() {
+    parts.scheduler.close();
+    storage.close();
+    parts.lifecycle.release();
+  }
+
+  /** Lets go of everything and saves nothing, as the death of the process would. */
+  void abandon() {
+    parts.lifecycle.close();
+    status = ShutdownStatus.FAILED_WRITE;
+    if (parts.flash != null) {
+      parts.flash.abandon();
+    }
+    release();
+  }
+}

@@ -1,0 +1,164 @@
+package io.spillcache.internal.persist;
+
+import io.spillcache.internal.nvm.FlashLabel;
+import io.spillcache.internal.ram.RamTier;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The layout of {@code spillcache.meta}, in {@link DataOutput}'s encoding: the magic number
+ * "SPILLMET", an int version, the components in order, and a CRC32C of all before it. The version
+ * covers this file, the RAM tier's layouts and the flash index's.
+ *
+ * @param cacheId random for each cold start, and the id of the flash log
+ * @param runId random for each start; the shared memory carries it too
+ * @param generation the number of starts, which the flash label carries too
+ * @param saved what a clean shutdown added, or null while the cache runs
+ */
+public record Metadata(
+    long cacheId,
+    long hashSeed,
+    long runId,
+    long generation,
+    String bootId,
+    Shape shape,
+    List<PoolRecord> pools,
+    @Nullable Saved saved) {
+  public static final int VERSION = 1;
+
+  /** Longer files are not read. */
+  static final int MAX_BYTES = 64 << 20;
+
+  private static final long MAGIC = 0x5350494c4c4d4554L;
+
+  /**
+   * What a clean shutdown leaves.
+   *
+   * @param ramState what the shards keep on the Java heap
+   * @param indexBytes the length of the flash index, and of its saved copy
+   */
+  @SuppressWarnings("ArrayRecordComponent")
+  public record Saved(
+      byte[] ramState, long indexBytes, int indexChecksum, long ramItems, long nvmItems) {}
+
+  /** The bytes are not metadata that this release can use. */
+  public static final class UnreadableException extends IOException {
+    private final boolean newer;
+
+    UnreadableException(String message, boolean newer) {
+      super(message);
+      this.newer = newer;
+    }
+
+    public boolean isNewer() {
+      return newer;
+    }
+  }
+
+  FlashLabel label() {
+    return new FlashLabel(cacheId, generation);
+  }
+
+  Metadata withPools(List<PoolRecord> next) {
+    return new Metadata(
+        cacheId, hashSeed, runId, generation, bootId, shape, List.copyOf(next), saved);
+  }
+
+  Metadata withSaved(Saved next) {
+    return new Metadata(cacheId, hashSeed, runId, generation, bootId, shape, pools, next);
+  }
+
+  public byte[] encode() throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    DataOutputStream out = new DataOutputStream(bytes);
+    out.writeLong(MAGIC);
+    out.writeInt(VERSION);
+    out.writeLong(cacheId);
+    out.writeLong(hashSeed);
+    out.writeLong(runId);
+    out.writeLong(generation);
+    out.writeUTF(bootId);
+    shape.write(out);
+    out.writeByte(pools.size());
+    for (PoolRecord pool : pools) {
+      out.writeUTF(pool.name());
+      out.writeLong(pool.bytes());
+    }
+    out.writeBoolean(saved != null);
+    if (saved != null) {
+      out.writeInt(saved.ramState.length);
+      out.write(saved.ramState);
+      out.writeLong(saved.indexBytes);
+      out.writeInt(saved.indexChecksum);
+      out.writeLong(saved.ramItems);
+      out.writeLong(saved.nvmItems);
+    }
+    out.writeInt(checksum(bytes.toByteArray(), bytes.size()));
+    return bytes.toByteArray();
+  }
+
+  public static Metadata decode(byte[] bytes) throws UnreadableException {
+    ByteBuffer whole = ByteBuffer.wrap(bytes);
+    int end = bytes.length - Integer.BYTES;
+    if (end < 12 || whole.getLong() != MAGIC) {
+      throw new UnreadableException("the metadata is damaged: it lacks its magic number", false);
+    }
+    int version = whole.getInt();
+    if (version > VERSION) {
+      throw new UnreadableException(
+          "the metadata has format " + version + ", and this release reads up to " + VERSION, true);
+    }
+    if (version != VERSION || whole.getInt(end) != checksum(bytes, end)) {
+      throw new UnreadableException("the metadata is damaged: its checksum is wrong", false);
+    }
+    try {
+      return read(
+          new DataInputStream(
+              new ByteArrayInputStream(bytes, whole.position(), end - whole.position())));
+    } catch (IOException | IllegalArgumentException malformed) {
+      throw new UnreadableException("the metadata is damaged: " + malformed, false);
+    }
+  }
+
+  private static Metadata read(DataInputStream in) throws IOException {
+    long cacheId = in.readLong();
+    long hashSeed = in.readLong();
+    long runId = in.readLong();
+    long generation = in.readLong();
+    String bootId = in.readUTF();
+    Shape shape = Shape.read(in);
+    List<PoolRecord> pools = new ArrayList<>();
+    for (int left = in.readUnsignedByte(); left > 0; left--) {
+      PoolRecord pool = new PoolRecord(in.readUTF(), in.readLong());
+      pools.add(pool);
+      if (pool.bytes() <= 0 || pool.bytes() > 1L << 48 || pools.size() >= RamTier.MAX_POOLS) {
+        throw new IOException("impossible pools");
+      }
+    }
+    Saved saved =
+        in.readBoolean()
+            ? new Saved(
+                in.readNBytes(in.readInt()),
+                in.readLong(),
+                in.readInt(),
+                in.readLong(),
+                in.readLong())
+            : null;
+    return new Metadata(
+        cacheId, hashSeed, runId, generation, bootId, shape, List.copyOf(pools), saved);
+  }
+
+  private static int checksum(byte[] bytes, int length) {
+    CRC32C crc = new CRC32C();
+    crc.update(bytes, 0, length);
+    return (int) crc.getValue();
+  }
+}

@@ -1,0 +1,116 @@
+package io.spillcache.internal.persist;
+
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import io.spillcache.internal.core.FileClaim;
+import io.spillcache.internal.core.PrivateFiles;
+import io.spillcache.internal.core.Uninterrupted;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
+import java.util.zip.CRC32C;
+import java.util.zip.CheckedInputStream;
+import org.jspecify.annotations.Nullable;
+
+/** The files of a persistence directory: the lock, the metadata and the saved flash index. */
+final class MetadataStore {
+  private static final long LOCK_MAGIC = 0x5350494c4c4c434bL;
+
+  final Path directory;
+  final Path lockFile;
+  final Path metadataFile;
+  final Path savedIndex;
+
+  private final Path draft;
+
+  MetadataStore(Path directory) throws IOException {
+    this.directory = PrivateFiles.canonical(directory);
+    lockFile = this.directory.resolve("spillcache.lock");
+    metadataFile = this.directory.resolve("spillcache.meta");
+    savedIndex = this.directory.resolve("spillcache.index");
+    draft = this.directory.resolve("spillcache.draft");
+  }
+
+  /** Takes the lock, whose file exists. {@link #sign} it once the directory may be changed. */
+  FileClaim claim() throws IOException {
+    return FileClaim.take(lockFile, "persistence directory " + directory);
+  }
+
+  static void sign(FileClaim claim) throws IOException {
+    claim.sign(LOCK_MAGIC);
+  }
+
+  /** The metadata, or null if there is none. */
+  @Nullable Metadata read() throws IOException {
+    if (!Files.isRegularFile(metadataFile)) {
+      return null;
+    }
+    return Metadata.decode(
+        Files.size(metadataFile) > Metadata.MAX_BYTES
+            ? new byte[0]
+            : Uninterrupted.call(() -> Files.readAllBytes(metadataFile)));
+  }
+
+  /** Replaces the metadata in one step, for good. */
+  void write(Metadata metadata) throws IOException {
+    replace(metadataFile, List.of(ByteBuffer.wrap(metadata.encode())));
+  }
+
+  /** Saves the flash index, and returns its checksum. */
+  int saveIndex(List<ByteBuffer> ranges) throws IOException {
+    replace(savedIndex, ranges);
+    CRC32C crc = new CRC32C();
+    ranges.forEach(range -> crc.update(range.duplicate()));
+    return (int) crc.getValue();
+  }
+
+  /** Passes the saved flash index on, and tells whether it was whole. */
+  boolean readIndex(Metadata.Saved saved, OutputStream to) throws IOException {
+    if (!Files.isRegularFile(savedIndex) || Files.size(savedIndex) != saved.indexBytes()) {
+      return false;
+    }
+    try (var in = new CheckedInputStream(new FileInputStream(savedIndex.toFile()), new CRC32C())) {
+      byte[] buffer = new byte[256 << 10];
+      for (int read = in.read(buffer); read > 0; read = in.read(buffer)) {
+        to.write(buffer, 0, read);
+      }
+      return (int) in.getChecksum().getValue() == saved.indexChecksum();
+    }
+  }
+
+  private void replace(Path file, List<ByteBuffer> contents) throws IOException {
+    Uninterrupted.call(
+        () -> {
+          Files.deleteIfExists(draft);
+          PrivateFiles.createFile(draft);
+          try (FileChannel channel = FileChannel.open(draft, WRITE, LinkOption.NOFOLLOW_LINKS)) {
+            for (ByteBuffer content : contents) {
+              for (ByteBuffer rest = content.duplicate(); rest.hasRemaining(); ) {
+                channel.write(rest);
+              }
+            }
+            channel.force(true);
+          }
+          Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+          if (PrivateFiles.isPosix(directory)) {
+            try (FileChannel channel = FileChannel.open(directory, READ)) {
+              channel.force(true);
+            }
+          }
+          return file;
+        });
+  }
+
+  /** Every file that a cache makes here, the lock last. */
+  List<Path> files() {
+    return List.of(metadataFile, savedIndex, draft, lockFile);
+  }
+}

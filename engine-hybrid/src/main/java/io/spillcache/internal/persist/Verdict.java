@@ -1,0 +1,110 @@
+package io.spillcache.internal.persist;
+
+import io.spillcache.CacheAttachException;
+import io.spillcache.CacheAttachException.Reason;
+import io.spillcache.StartMode;
+import io.spillcache.internal.nvm.FlashLabel;
+import io.spillcache.internal.ram.RamGeometry;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a start may keep, and why not more. Reaching it changes nothing.
+ *
+ * @param reason null if the start is warm
+ */
+record Verdict(StartMode mode, @Nullable Reason reason, String why) {
+  static final Verdict WARM = new Verdict(StartMode.WARM, null, "the cache was shut down cleanly");
+
+  static Verdict cold(Reason reason, String why) {
+    return new Verdict(StartMode.COLD, reason, why);
+  }
+
+  static Verdict missing(Path directory) {
+    return cold(Reason.NOT_FOUND, directory + " holds no cache");
+  }
+
+  static Verdict unreadable(Metadata.UnreadableException failure) {
+    return cold(
+        failure.isNewer() ? Reason.NEWER_FORMAT : Reason.DAMAGED,
+        String.valueOf(failure.getMessage()));
+  }
+
+  /** {@code label} is what was found at the flash path that is configured now. */
+  static Verdict on(
+      Metadata stored, Shape shape, @Nullable FlashLabel label, MetadataStore store, String bootId)
+      throws IOException {
+    String flashChange = shape.flashChangeFrom(stored.shape());
+    if (flashChange != null) {
+      return cold(Reason.CONFIG_MISMATCH, flashChange);
+    }
+    Metadata.Saved saved = stored.saved();
+    Verdict verdict =
+        saved == null
+            ? afterKill(stored, shape, store, bootId)
+            : afterShutdown(stored, saved, shape, store, bootId);
+    if (shape.flash() == null) {
+      return verdict.mode == StartMode.NVM_ONLY
+          ? new Verdict(StartMode.COLD, verdict.reason, verdict.why)
+          : verdict;
+    }
+    // A start writes the label after the metadata, so a kill may leave it behind, but never ahead.
+    boolean ours =
+        label != null
+            && label.logId() == stored.cacheId()
+            && (saved == null
+                ? label.generation() <= stored.generation()
+                : label.generation() == stored.generation());
+    return ours
+        ? verdict
+        : cold(Reason.NVM_CHANGED, shape.flash().path() + " is not as this cache left it");
+  }
+
+  private static Verdict afterKill(Metadata stored, Shape shape, MetadataStore store, String bootId)
+      throws IOException {
+    String why = "the cache was not shut down cleanly";
+    // An index on disk outlasts a crash of the machine, but with any of its pages out of date.
+    if (bootId.isEmpty() || !bootId.equals(stored.bootId())) {
+      return cold(Reason.NOT_SHUT_DOWN, why + ", and the machine may have restarted");
+    } else if (shape.flash() != null
+        && !SharedFile.index(shape.sharedMemory(), store.directory)
+            .examine()
+            .contains(stored.runId())) {
+      return cold(Reason.NOT_SHUT_DOWN, why + ", and its shared memory is gone");
+    }
+    return new Verdict(StartMode.NVM_ONLY, Reason.NOT_SHUT_DOWN, why);
+  }
+
+  private static Verdict afterShutdown(
+      Metadata stored, Metadata.Saved saved, Shape shape, MetadataStore store, String bootId)
+      throws IOException {
+    String ramChange = shape.ramChangeFrom(stored.shape());
+    if (ramChange != null) {
+      return new Verdict(StartMode.NVM_ONLY, Reason.CONFIG_MISMATCH, ramChange);
+    }
+    SharedFile ram = SharedFile.ram(shape.sharedMemory(), store.directory);
+    SharedFile index = SharedFile.index(shape.sharedMemory(), store.directory);
+    RamGeometry geometry = RamGeometry.of(shape.ramSize());
+    boolean whole =
+        bootId.equals(stored.bootId())
+            && ram.examine().contains(stored.runId())
+            && ram.contentBytes() == (long) geometry.shards() * geometry.shardBytes()
+            && (shape.flash() == null
+                || (index.examine().contains(stored.runId())
+                    && index.contentBytes() >= saved.indexBytes()));
+    return whole
+        ? WARM
+        : new Verdict(
+            StartMode.NVM_ONLY,
+            Reason.MEMORY_LOST,
+            "the cache's shared memory in "
+                + shape.sharedMemory()
+                + " is gone, or not as it was left");
+  }
+
+  CacheAttachException refusal() {
+    return new CacheAttachException(Objects.requireNonNull(reason), "cannot attach: " + why);
+  }
+}

@@ -5,17 +5,22 @@ import io.micrometer.core.instrument.Tag;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import io.spillcache.HybridCache;
+import io.spillcache.internal.chronicle.QuietStart;
 import io.spillcache.typed.ObjectCache;
 import java.util.function.Consumer;
 
 /**
  * Publishes a cache's statistics by Micrometer's cache conventions, under the tag {@code cache}
- * with its name. The meters are read when the registry asks, and cost the cache's callers nothing.
+ * with its name. The meters are read when the registry asks, and at no other time.
  *
- * <p>They do not keep the cache reachable. Once it has ended they hold their last values, and
+ * <p>They do not keep the cache reachable. Once it has ended they hold the values last read, and
  * binding another cache with the same name and tags, as after a restart, takes them over.
  */
 public final class CacheMetrics implements MeterBinder {
+  static {
+    QuietStart.slf4j();
+  }
+
   private final Consumer<MeterRegistry> binding;
 
   private CacheMetrics(Consumer<MeterRegistry> binding) {

@@ -7,7 +7,7 @@ import net.openhft.chronicle.bytes.Bytes;
 /** Shows an item's memory as Chronicle Bytes. */
 public final class ChronicleViews {
   static {
-    QuietStart.ensure();
+    QuietStart.chronicle();
   }
 
   private ChronicleViews() {}

@@ -11,7 +11,7 @@ import net.openhft.chronicle.bytes.BytesMarshallable;
 /** Marshals objects with Chronicle, on the heap. */
 public final class MarshallableCodec<T extends BytesMarshallable> implements Codec<T> {
   static {
-    QuietStart.ensure();
+    QuietStart.chronicle();
   }
 
   private final Supplier<T> factory;

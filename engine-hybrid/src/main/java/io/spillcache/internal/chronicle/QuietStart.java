@@ -9,42 +9,73 @@ import java.util.logging.Logger;
 import net.openhft.chronicle.core.Jvm;
 import net.openhft.chronicle.core.cleaner.CleanerServiceLocator;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
- * Starts Chronicle without its complaints on standard error. They ask for JVM flags that views and
- * codecs do not need, and no setting turns them off. So what the starting thread prints meanwhile
- * goes to the debug log instead; other threads print as ever.
+ * Starts Chronicle, and the SLF4J that it brings along, without their complaints on standard error.
+ * One asks for JVM flags that views and codecs do not need, the other for a provider that is the
+ * application's to choose. What the starting thread prints meanwhile goes to the debug log instead;
+ * other threads print as ever.
  */
-final class QuietStart {
+public final class QuietStart {
   private static final String NOISY_LOGGER =
       "net.openhft.chronicle.core.internal.cleaner.ReflectionBasedByteBufferCleanerService";
 
-  static {
+  private static boolean chronicleStarted;
+  private static boolean slf4jStarted;
+
+  private QuietStart() {}
+
+  /** To be called before the first use of Chronicle. */
+  static synchronized void chronicle() {
+    if (chronicleStarted) {
+      return;
+    }
+    chronicleStarted = true;
     Logger noisy = Logger.getLogger(NOISY_LOGGER);
     Level level = noisy.getLevel();
+    noisy.setLevel(Level.OFF);
+    try {
+      diverted(
+          () -> {
+            Jvm.maxDirectMemory();
+            CleanerServiceLocator.cleanerService();
+          });
+    } finally {
+      noisy.setLevel(level);
+    }
+  }
+
+  /** To be called before the first use of Micrometer, which tries SLF4J if it is there. */
+  public static synchronized void slf4j() {
+    if (slf4jStarted) {
+      return;
+    }
+    slf4jStarted = true;
+    try {
+      diverted(LoggerFactory::getILoggerFactory);
+    } catch (NoClassDefFoundError excluded) {
+      // An application that does without Chronicle may leave SLF4J out too.
+    }
+  }
+
+  private static void diverted(Runnable start) {
     Diversion diversion = new Diversion(System.err);
     PrintStream diverted = new PrintStream(diversion, true, Charset.defaultCharset());
-    noisy.setLevel(Level.OFF);
     System.setErr(diverted);
     try {
-      Jvm.maxDirectMemory();
-      CleanerServiceLocator.cleanerService();
+      start.run();
     } finally {
       diversion.starter = null;
       if (diverted.equals(System.err)) {
         System.setErr(diversion.original);
       }
-      noisy.setLevel(level);
     }
-    String said = diversion.captured.toString(Charset.defaultCharset());
-    System.getLogger("io.spillcache")
-        .log(System.Logger.Level.DEBUG, () -> "Chronicle has started. " + said);
+    if (diversion.captured.size() > 0) {
+      System.getLogger("io.spillcache")
+          .log(System.Logger.Level.DEBUG, diversion.captured.toString(Charset.defaultCharset()));
+    }
   }
-
-  private QuietStart() {}
-
-  /** To be called before the first use of Chronicle. The class's initialiser does the work. */
-  static void ensure() {}
 
   /** Passes everything on once the start is over, since a logger may have kept hold of it. */
   private static final class Diversion extends OutputStream {

@@ -5,6 +5,8 @@ import io.spillcache.ReadHandle;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,21 +22,29 @@ final class BlockingReads {
   /** Copies of the keys' values in order, null for a miss. */
   static List<byte @Nullable []> getAll(HybridCache engine, List<byte[]> keys) {
     List<byte @Nullable []> values = new ArrayList<>(keys.size());
-    ArrayDeque<ReadHandle> pending = new ArrayDeque<>();
+    Queue<ReadHandle> pending = new ArrayDeque<>();
     try {
       for (byte[] key : keys) {
-        pending.add(engine.find(key));
-        if (pending.size() == WINDOW) {
-          values.add(take(pending.remove()));
+        try {
+          pending.add(engine.find(key));
+        } catch (RejectedExecutionException overloaded) {
+          // A lookup that waits is never refused.
+          drain(pending, 0, values);
+          values.add(engine.get(key));
         }
+        drain(pending, WINDOW - 1, values);
       }
-      while (!pending.isEmpty()) {
-        values.add(take(pending.remove()));
-      }
+      drain(pending, 0, values);
     } finally {
       pending.forEach(ReadHandle::close);
     }
     return values;
+  }
+
+  private static void drain(Queue<ReadHandle> pending, int keep, List<byte @Nullable []> values) {
+    while (pending.size() > keep) {
+      values.add(take(pending.remove()));
+    }
   }
 
   private static byte @Nullable [] take(ReadHandle handle) {

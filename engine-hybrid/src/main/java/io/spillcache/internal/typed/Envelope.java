@@ -14,6 +14,10 @@ final class Envelope {
   static final int HEADER_SIZE = 1 + Long.BYTES;
 
   private static final byte FORMAT = (byte) 0xB1;
+
+  /** In place of the format while a load's value is inserted but not yet confirmed: a miss. */
+  private static final byte HIDDEN = (byte) 0xB0;
+
   private static final int STAMP_OFFSET = 1;
 
   // A random start keeps this run's stamps apart from those that a restart brought along.
@@ -25,6 +29,18 @@ final class Envelope {
     byte[] stored = new byte[HEADER_SIZE + encoded.length];
     ByteBuffer.wrap(stored).put(FORMAT).putLong(STAMPS.incrementAndGet()).put(encoded);
     return stored;
+  }
+
+  static void putHidden(ByteBuffer item, byte[] stored) {
+    item.put(stored).put(0, HIDDEN);
+  }
+
+  static void reveal(ByteBuffer item) {
+    item.put(0, FORMAT);
+  }
+
+  static boolean isHidden(byte[] stored) {
+    return stored.length >= HEADER_SIZE && stored[0] == HIDDEN;
   }
 
   /** A copy of the encoded value. */

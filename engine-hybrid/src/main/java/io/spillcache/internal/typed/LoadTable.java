@@ -2,6 +2,8 @@ package io.spillcache.internal.typed;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.spillcache.HybridCache;
+import io.spillcache.ReadHandle;
+import io.spillcache.WriteHandle;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Objects;
@@ -19,8 +21,7 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>A write detaches the key's load as it begins, and again as it ends. Nobody joins a detached
  *       load.
- *   <li>A load stores its value only if it is attached and no write is under way, under the slot's
- *       lock.
+ *   <li>A load's value becomes visible only while the load is attached and no write is under way.
  *   <li>A whole write or load may fall between a miss and the claim that follows it. Each moves the
  *       key's version as it ends, which tells the claimant to look again.
  * </ol>
@@ -39,6 +40,10 @@ final class LoadTable {
 
     @GuardedBy("this")
     @Nullable Load load;
+
+    synchronized boolean isCurrent(Load claimed) {
+      return claimed.equals(load) && writers == 0;
+    }
   }
 
   private final ConcurrentHashMap<EngineKey, Slot> slots = new ConcurrentHashMap<>();
@@ -89,19 +94,39 @@ final class LoadTable {
     return attached;
   }
 
-  /** Runs {@code publish}, which must be brief, unless a write has overtaken the load. */
-  boolean publish(Load load, Runnable publish) {
+  /**
+   * Makes an item, whose value is {@linkplain Envelope#putHidden hidden}, the key's value unless a
+   * write has overtaken the load. Inserting may wait, and may run the remove callback, which may
+   * write this key. So the item goes in under no lock, hidden and never over another, and only
+   * revealing it is atomic with the test.
+   */
+  boolean publish(HybridCache engine, Load load, WriteHandle item) {
     Slot slot = slotOf(load);
+    if (!slot.isCurrent(load)) {
+      return false;
+    }
+    while (!engine.insert(item)) {
+      try (ReadHandle occupant = engine.find(load.key.bytes)) {
+        // Found before the load was overtaken, it is older: undecodable, or another load's discard.
+        if (occupant.isPresent() && slot.isCurrent(load)) {
+          engine.remove(occupant);
+        }
+      }
+      if (!slot.isCurrent(load)) {
+        return false;
+      }
+    }
     synchronized (slot) {
-      boolean current = load.equals(slot.load) && slot.writers == 0;
-      if (current) {
-        publish.run();
+      if (slot.isCurrent(load)) {
+        Envelope.reveal(item.memory());
         // From here the engine answers: the value may expire or be cleared before the load ends.
         slot.load = null;
         versions.incrementAndGet(stripe(load.key));
+        return true;
       }
-      return current;
     }
+    engine.remove(item);
+    return false;
   }
 
   void end(Load load) {

@@ -110,7 +110,7 @@ final class Store<V> {
   }
 
   private @Nullable V decodeFound(EngineKey key, byte @Nullable [] stored) {
-    if (stored == null) {
+    if (stored == null || Envelope.isHidden(stored)) {
       return null;
     }
     V value = decode(stored);
@@ -172,20 +172,23 @@ final class Store<V> {
   /** Stores a load's value if there is room and no write has overtaken it. */
   void publish(Load load, byte[] stored) {
     boolean done = false;
-    if (stored.length <= engine.maxValueSize()) {
-      // Allocating may wait for flash, and both it and closing may run the remove callback, so
-      // only the insertion is under the table's lock.
-      try (WriteHandle item =
-          defaultTtl == null
-              ? allocator.allocate(load.key.bytes, stored.length)
-              : allocator.allocate(load.key.bytes, stored.length, defaultTtl)) {
-        if (item.isPresent()) {
-          item.memory().put(stored);
-          done = loads.publish(load, () -> engine.insertOrReplace(item));
-        }
+    try (WriteHandle item = allocate(load.key, stored.length)) {
+      if (item != null && item.isPresent()) {
+        Envelope.putHidden(item.memory(), stored);
+        done = loads.publish(engine, load, item);
       }
     }
     (done ? counters.puts : counters.discardedLoads).increment();
+  }
+
+  private @Nullable WriteHandle allocate(EngineKey key, int size) {
+    try {
+      return defaultTtl == null
+          ? allocator.allocate(key.bytes, size)
+          : allocator.allocate(key.bytes, size, defaultTtl);
+    } catch (IllegalArgumentException tooLargeForTheEngineOrThePool) {
+      return null;
+    }
   }
 
   void invalidate(EngineKey key) {

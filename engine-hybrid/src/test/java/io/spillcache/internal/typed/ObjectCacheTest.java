@@ -1,0 +1,240 @@
+package io.spillcache.internal.typed;
+
+import static java.util.Map.entry;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.spillcache.CacheConfig;
+import io.spillcache.HybridCache;
+import io.spillcache.Pool;
+import io.spillcache.StartMode;
+import io.spillcache.typed.Codec;
+import io.spillcache.typed.Codecs;
+import io.spillcache.typed.ObjectCache;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class ObjectCacheTest extends Fixture {
+  @Test
+  void storesReplacesAndInvalidates() {
+    assertThat(cache.getIfPresent("k")).isNull();
+    assertThat(cache.put("k", "one")).isTrue();
+    cache.put("k", "two");
+    cache.put("", "");
+    assertThat(cache.getIfPresent("k")).isEqualTo("two");
+    assertThat(cache.getIfPresentAsync("").join()).isEmpty();
+    cache.invalidate("k");
+    assertThat(cache.getIfPresentAsync("k").join()).isNull();
+
+    ObjectCache.Stats stats = cache.stats();
+    assertThat(List.of(stats.hits(), stats.misses(), stats.puts())).containsExactly(2L, 2L, 3L);
+  }
+
+  @Test
+  void bulkLookupsReadFlashAndKeepTheKeysOrder() {
+    List<String> keys = IntStream.range(0, 300).mapToObj(i -> "key " + (300 - i)).toList();
+    keys.forEach(key -> cache.put(key, key + " value"));
+    List<String> asked = new ArrayList<>(keys);
+    asked.addAll(1, List.of("absent", keys.get(0)));
+
+    spill();
+    Map<String, String> found = cache.getAllPresent(asked);
+    assertThat(engine.stats().nvmHits()).isPositive();
+    assertThat(found.keySet()).containsExactlyElementsOf(keys);
+    assertThat(found).allSatisfy((key, value) -> assertThat(value).isEqualTo(key + " value"));
+    assertThat(cache.getAllPresentAsync(asked).join()).containsExactlyEntriesOf(found);
+    assertThat(cache.stats().misses()).isEqualTo(2);
+  }
+
+  @Test
+  void blockingCallsDoNotNeedTheEnginesExecutor() {
+    restart(config().executor(neverRun -> {}));
+    cache.putAll(Map.of("a", "1", "b", "2"));
+    spill();
+    assertThat(cache.getAll(List.of("a", "b", "c"), missing -> Map.of("c", "3")))
+        .containsExactly(entry("a", "1"), entry("b", "2"), entry("c", "3"));
+    assertThat(engine.stats().nvmHits()).isEqualTo(2);
+  }
+
+  @Test
+  void namesAndKeysNeverMix() {
+    List<String> parts =
+        List.of("a", "ab", "b", "bc", "c", "a:", ":", "a\0", "\0", "\1a", "\u00ff");
+    for (String name : parts) {
+      for (String key : parts) {
+        named(name).build().put(key, name + "|" + key);
+        engine.put(name + key, new byte[] {1});
+      }
+    }
+    named("a").build().invalidateAll();
+    for (String name : parts) {
+      for (String key : parts) {
+        assertThat(named(name).build().getIfPresent(key))
+            .isEqualTo(name.equals("a") ? null : name + "|" + key);
+        assertThat(engine.get(name + key)).containsExactly(1);
+      }
+    }
+  }
+
+  @Test
+  void invalidatingAllReachesFlash() {
+    cache.put("spilled", "v");
+    spill();
+    cache.put("in RAM", "v");
+    cache.invalidateAll();
+    assertThat(cache.getAllPresent(List.of("spilled", "in RAM"))).isEmpty();
+  }
+
+  @Test
+  void theStoredLayoutIsFixed() {
+    cache.put("k", "v");
+    assertThat(engine.get(HexFormat.of().parseHex("ff04746573746b")))
+        .asHexString()
+        .matches("B1.{16}76");
+  }
+
+  @Test
+  void entriesSurviveARestartWhateverTheOrderOfCreation() {
+    CacheConfig.Builder persistent =
+        config().persistence(directory.resolve("state")).sharedMemoryDirectory(directory);
+    restart(persistent);
+    named("other").build().put("k", "other's");
+    cache.put("spilled", "1");
+    spill();
+    cache.put("k", "2");
+
+    restart(persistent);
+    assertThat(engine.startMode()).isEqualTo(StartMode.WARM);
+    assertThat(cache.getAll(List.of("spilled", "k"), Fixture::unexpected).values())
+        .containsExactly("1", "2");
+    assertThat(named("other").build().getIfPresent("k")).isEqualTo("other's");
+  }
+
+  @Test
+  void theNearestTimeToLiveApplies() {
+    restart(config().defaultTtl(Duration.ofMillis(30)));
+    ObjectCache<String, String> brief = named("test").defaultTtl(Duration.ofMillis(20)).build();
+    brief.put("own", "v", Duration.ofMillis(10));
+    brief.put("put", "v");
+    brief.get("loaded", key -> "v");
+    cache.get("engine's", key -> "v");
+    List<String> keys = List.of("own", "put", "loaded", "engine's");
+
+    millis.addAndGet(9);
+    for (int expired : new int[] {0, 1, 3, 4}) {
+      assertThat(cache.getAllPresent(keys).keySet())
+          .containsExactlyElementsOf(keys.subList(expired, 4));
+      millis.addAndGet(10);
+    }
+  }
+
+  @Test
+  void valuesGoToTheChosenPool() {
+    Pool pool = engine.addPool("small", 256 << 10);
+    ObjectCache<String, String> pooled = named("test").pool("small").build();
+    pooled.put("put", "v");
+    pooled.get("loaded", key -> "v");
+    assertThat(pool.stats().items()).isEqualTo(2);
+  }
+
+  @Test
+  void aFailedPutLeavesNoOlderValue() {
+    Codec<String> failing =
+        Codec.of(
+            value -> {
+              throw new IOException("no");
+            },
+            TEXT::decode);
+    Map<String, Runnable> failures =
+        Map.of(
+            "must be at most", () -> cache.put("k", "x".repeat(engine.maxValueSize())),
+            "valid Unicode", () -> cache.put("k", "\ud800"),
+            "value is null", () -> cache.put("k", null),
+            "ttl is null", () -> cache.put("k", "v", null),
+            "must be positive", () -> cache.put("k", "v", Duration.ZERO),
+            "cannot encode", () -> ObjectCache.of(engine, "test", TEXT, failing).put("k", "v"));
+    failures.forEach(
+        (message, put) -> {
+          cache.put("k", "older");
+          assertThatThrownBy(put::run).hasMessageContaining(message);
+          assertThat(cache.getIfPresent("k")).as(message).isNull();
+        });
+  }
+
+  @Test
+  void bulkWritesGoOnPastAFailure() {
+    cache.putAll(Map.of("a", "older", "b", "older"));
+    Map<String, String> entries = new TreeMap<>(Map.of("a", "\ud800", "b", "newer"));
+    assertThatIllegalArgumentException().isThrownBy(() -> cache.putAll(entries));
+    assertThat(cache.getAllPresent(entries.keySet())).containsExactly(entry("b", "newer"));
+
+    assertThatNullPointerException()
+        .isThrownBy(() -> cache.invalidateAll(Arrays.asList(null, "b")));
+    assertThat(cache.getIfPresent("b")).isNull();
+  }
+
+  @Test
+  void limitsAreExactAndNamed() {
+    String longestKey = "k".repeat(HybridCache.MAX_KEY_SIZE - 6);
+    String longestValue = "v".repeat(engine.maxValueSize() - 9);
+    cache.put(longestKey, longestValue);
+    assertThat(cache.getIfPresent(longestKey)).isEqualTo(longestValue);
+    assertThatThrownBy(() -> cache.put(longestKey + "k", "v"))
+        .hasMessage("key encodes to 16379 bytes, but must be at most 16378");
+    assertThat(named("n".repeat(255)).build().put("k", "v")).isTrue();
+    assertThatThrownBy(() -> named("n".repeat(256))).hasMessageContaining("name is 256 bytes");
+    assertThatThrownBy(() -> named("")).hasMessageContaining("name is 0 bytes");
+    assertThatThrownBy(() -> named("n").front(-1)).hasMessageContaining("front is -1");
+  }
+
+  @Test
+  void aValueThatNoLongerDecodesIsACountedMissAndIsLoadedAfresh() {
+    cache.put("k", "not a number");
+    ObjectCache<String, Long> deployed = ObjectCache.of(engine, "test", TEXT, Codecs.longs());
+    assertThat(deployed.getIfPresent("k")).isNull();
+    assertThat(deployed.get("k", key -> 5L)).isEqualTo(5);
+    assertThat(deployed.getIfPresent("k")).isEqualTo(5);
+
+    ObjectCache.Stats stats = deployed.stats();
+    assertThat(List.of(stats.decodeFailures(), stats.misses(), stats.hits()))
+        .containsExactly(2L, 2L, 1L);
+  }
+
+  @Test
+  void arraysAreSharedWithNobody() {
+    ObjectCache<byte[], byte[]> arrays =
+        ObjectCache.of(engine, "arrays", Codecs.byteArrays(), Codecs.byteArrays());
+    byte[] value = {1};
+    arrays.put(new byte[] {9}, value);
+    value[0] = 2;
+    arrays.getIfPresent(new byte[] {9})[0] = 3;
+    assertThat(arrays.getIfPresent(new byte[] {9})).containsExactly(1);
+
+    // Two arrays are two keys to a map, and one to the cache.
+    List<byte[]> twins = List.of(new byte[] {5}, new byte[] {5});
+    assertThat(arrays.getAll(twins, missing -> Map.of(twins.get(0), value))).hasSize(2);
+  }
+
+  @Test
+  void anEngineThatEndsDuringALoadFailsItAndLaterCalls() {
+    CompletableFuture<String> source = new CompletableFuture<>();
+    CompletableFuture<String> load = cache.getAsync("k", key -> source);
+    engine.close();
+    source.complete("v");
+    assertThatThrownBy(load::join).hasCauseInstanceOf(IllegalStateException.class);
+    assertThatIllegalStateException().isThrownBy(() -> cache.getIfPresent("k"));
+    assertThatIllegalStateException().isThrownBy(() -> cache.put("k", "v"));
+  }
+}

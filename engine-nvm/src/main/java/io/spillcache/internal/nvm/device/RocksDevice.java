@@ -18,6 +18,7 @@ final class RocksDevice implements Device {
   private static final int READERS = 16;
   private static final int BATCH_BYTES = 256 << 10;
   private static final long POLL_NANOS = 500_000;
+  private static final long GRACE_NANOS = 500_000_000;
 
   private final RocksSizes sizes;
   private final RocksDirectory directory;
@@ -34,6 +35,7 @@ final class RocksDevice implements Device {
   // These belong to the writer's thread.
   private long inMemtable;
   private long inFlush;
+  private long overruledTail = -1;
   private CompletableFuture<@Nullable IOException> flush;
 
   RocksDevice(RocksSizes sizes, RocksDirectory directory, RocksStore store, String name) {
@@ -52,6 +54,14 @@ final class RocksDevice implements Device {
   static Device open(Path path, long bytes, String compression, boolean keep, String name)
       throws IOException {
     RocksSizes sizes = RocksSizes.of(bytes, compression);
+    // RocksDB's binding garbles these, and would make a directory of another name.
+    if (path.toAbsolutePath()
+        .toString()
+        .codePoints()
+        .anyMatch(Character::isSupplementaryCodePoint)) {
+      throw new IOException(
+          "RocksDB cannot open " + path + ": its path has a character above U+FFFF");
+    }
     RocksLibrary.load();
     RocksDirectory directory = new RocksDirectory(path);
     if (!keep) {
@@ -99,15 +109,21 @@ final class RocksDevice implements Device {
   }
 
   /**
-   * A log that keeps to {@link #capacity()} never loses a table here. The disk's bound comes first.
+   * Waits until the disk has room. The log may be behind with its discards, as after one huge
+   * record, and gets time to catch up. If it does not, the disk's bound comes before the oldest
+   * data.
    */
   private void makeRoom() throws IOException {
     dropBefore(tail.get());
     long limit = sizes.dataLimit() - inMemtable;
+    long since = System.nanoTime();
     while (store.tableBytesOnDisk() > limit) {
       awaitFlush();
-      dropBefore(tail.get());
-      if (ledger.tableBytes() > limit) {
+      long discarded = tail.get();
+      dropBefore(discarded);
+      if (ledger.tableBytes() > limit
+          && (discarded == overruledTail || System.nanoTime() - since > GRACE_NANOS)) {
+        overruledTail = discarded;
         dropBefore(ledger.oldestEnd());
       }
       pause();

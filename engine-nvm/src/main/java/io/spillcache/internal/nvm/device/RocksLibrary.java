@@ -8,6 +8,8 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,6 +25,7 @@ import org.rocksdb.RocksDB;
  */
 final class RocksLibrary {
   static final String PREFIX = "spillcache-rocksdb-library-";
+  private static final System.Logger LOG = System.getLogger("io.spillcache");
   private static final String LOCK = "lock";
 
   /** Another process may sweep our directory away in the instant before it is locked. */
@@ -54,7 +57,8 @@ final class RocksLibrary {
   }
 
   private static void loadThrough(Path directory) throws IOException {
-    UserPrincipal us = Files.getOwner(directory);
+    // First, so that processes that are killed while they load leave one copy between them.
+    sweepAround(directory);
     try (FileChannel lock = openLock(directory)) {
       if (lock.tryLock() == null) {
         throw new IOException(directory + " is being removed");
@@ -62,7 +66,7 @@ final class RocksLibrary {
       NativeLibraryLoader.getInstance().loadLibrary(directory.toString());
       RocksDB.loadLibrary();
     } finally {
-      sweep(Objects.requireNonNull(directory.getParent()), us);
+      remove(directory);
     }
   }
 
@@ -70,34 +74,47 @@ final class RocksLibrary {
     return FileChannel.open(directory.resolve(LOCK), CREATE, WRITE, NOFOLLOW_LINKS);
   }
 
-  /** Removes each of the owner's library directories that nobody is loading from. */
-  static void sweep(Path parent, UserPrincipal owner) throws IOException {
+  /** Removes the other library directories that have the same owner as ours. */
+  private static void sweepAround(Path ours) throws IOException {
+    UserPrincipal owner = Files.getOwner(ours);
+    Path parent = Objects.requireNonNull(ours.getParent());
     try (DirectoryStream<Path> directories = Files.newDirectoryStream(parent, PREFIX + "*")) {
       for (Path directory : directories) {
-        try {
-          if (Files.isDirectory(directory, NOFOLLOW_LINKS)
-              && Files.getOwner(directory, NOFOLLOW_LINKS).equals(owner)) {
-            removeIfIdle(directory);
-          }
-        } catch (IOException | IllegalStateException inUse) {
-          // Windows keeps a loaded library, and another class loader may hold the lock.
-          System.getLogger("io.spillcache").log(Level.DEBUG, () -> directory + " stays", inUse);
+        if (!directory.equals(ours) && isDirectoryOf(owner, directory)) {
+          remove(directory);
         }
       }
+    } catch (IOException | DirectoryIteratorException unlistable) {
+      LOG.log(Level.DEBUG, () -> "Cannot look for leftovers in " + parent, unlistable);
     }
   }
 
-  private static void removeIfIdle(Path directory) throws IOException {
-    try (FileChannel lock = openLock(directory);
-        DirectoryStream<Path> copies = Files.newDirectoryStream(directory, "librocksdbjni*")) {
-      if (lock.tryLock() == null) {
-        return;
-      }
-      for (Path copy : copies) {
-        Files.delete(copy);
-      }
-      Files.delete(directory.resolve(LOCK));
+  private static boolean isDirectoryOf(UserPrincipal owner, Path path) {
+    try {
+      return Files.isDirectory(path, NOFOLLOW_LINKS)
+          && Files.getOwner(path, NOFOLLOW_LINKS).equals(owner);
+    } catch (IOException goneMeanwhile) {
+      return false;
     }
-    Files.delete(directory);
+  }
+
+  /** Removes a library directory, unless somebody is loading from it. */
+  private static void remove(Path directory) {
+    try {
+      try (FileChannel lock = openLock(directory);
+          DirectoryStream<Path> copies = Files.newDirectoryStream(directory, "librocksdbjni*")) {
+        if (lock.tryLock() == null) {
+          return;
+        }
+        for (Path copy : copies) {
+          Files.delete(copy);
+        }
+        Files.delete(directory.resolve(LOCK));
+      }
+      Files.delete(directory);
+    } catch (IOException | OverlappingFileLockException inUse) {
+      // Windows keeps a loaded library, and another class loader may hold the lock.
+      LOG.log(Level.DEBUG, () -> directory + " stays", inUse);
+    }
   }
 }

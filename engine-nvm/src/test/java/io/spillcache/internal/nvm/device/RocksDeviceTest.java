@@ -14,6 +14,7 @@ import static io.spillcache.internal.nvm.device.Kind.BYTES;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.spillcache.internal.nvm.device.Blocks.Outcome;
 import java.io.File;
@@ -260,6 +261,16 @@ class RocksDeviceTest {
     }
 
     private Victim() {}
+  }
+
+  @Test
+  void aPathThatRocksDbWouldGarbleIsRefused() throws IOException {
+    assumeTrue("UTF-8".equals(System.getProperty("sun.jnu.encoding")));
+    Path odd = Files.createDirectory(directory.resolve(Character.toString(0x1F600)));
+    assertThatIOException()
+        .isThrownBy(() -> Devices.rocksDb(odd, BYTES, "NONE", false, true, Kind.NAME))
+        .withMessageContaining("U+FFFF");
+    assertThat(directory.toFile().list()).hasSize(1);
   }
 
   @Test

@@ -31,7 +31,7 @@ final class CopyHandle implements ReadHandle {
     return ref;
   }
 
-  private ItemCopy item() {
+  ItemCopy item() {
     if (closed) {
       throw new IllegalStateException("the handle is closed");
     }

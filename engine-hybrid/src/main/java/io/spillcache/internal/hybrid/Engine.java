@@ -218,12 +218,7 @@ public final class Engine implements HybridCache {
 
   @Override
   public void flush() {
-    parts.lifecycle.beginVisit();
-    try {
-      shutdown.flush();
-    } finally {
-      parts.lifecycle.endVisit();
-    }
+    shutdown.flush();
   }
 
   @Override

@@ -167,7 +167,8 @@ final class Exits implements ItemListener {
     }
   }
 
-  private ItemParts describe(int item) {
+  /** Valid until the next call. */
+  ItemParts describe(int item) {
     described.keyOffset = item + Item.HEADER_BYTES;
     described.keyLength = Item.keyLength(memory, item);
     described.valueLength = Item.valueLength(memory, item);

@@ -39,6 +39,12 @@ final class ItemCopy {
     return Arrays.stream(children).map(child -> ByteBuffer.wrap(child).asReadOnlyBuffer()).toList();
   }
 
+  boolean isSameItemAs(ItemCopy other) {
+    return created == other.created
+        && Arrays.equals(key, other.key)
+        && Arrays.equals(value, other.value);
+  }
+
   /** Roughly the heap that this takes. */
   long bytes() {
     return bytes;

@@ -35,7 +35,11 @@ final class Shutdown {
         && (force || parts.lifecycle.openHandles() == 0)) {
       // While the cache is still open, since the callbacks may call it.
       removals.setClosing(true);
-      flush();
+      try {
+        flush();
+      } catch (IllegalStateException closedMeanwhile) {
+        // Another thread is ending the cache, and the lock below waits for it.
+      }
     }
     lock.lock();
     try {
@@ -60,9 +64,14 @@ final class Shutdown {
   }
 
   void flush() {
-    FlashTier flash = parts.flash;
-    if (flash != null) {
-      parts.awaitFlash(flash::flush);
+    parts.lifecycle.beginVisit();
+    try {
+      FlashTier flash = parts.flash;
+      if (flash != null) {
+        parts.awaitFlash(flash::flush);
+      }
+    } finally {
+      parts.lifecycle.endVisit();
     }
     if (parts.removals != null) {
       parts.removals.await();

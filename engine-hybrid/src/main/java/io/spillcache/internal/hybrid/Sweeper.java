@@ -28,15 +28,18 @@ final class Sweeper {
         clearFlash(parts.flash);
       }
       long hash = 0;
-      do {
+      for (boolean done = false; !done; ) {
         Section section = parts.section(hash);
         section.enter();
         try {
-          hash = removeAround(section, hash, item -> true) + 1;
+          if (removeAround(section, hash, item -> true)) {
+            hash = parts.ram.lastHashAround(hash) + 1;
+            done = hash == 0;
+          }
         } finally {
           section.leave();
         }
-      } while (hash != 0);
+      }
     } finally {
       parts.clearing.decrementAndGet();
     }
@@ -81,7 +84,7 @@ final class Sweeper {
       } finally {
         section.leave(false);
       }
-      if (Long.compareUnsigned(start - from - 1, reapFrom - from - 1) <= 0) {
+      if (reapFrom != from && Long.compareUnsigned(start - from - 1, reapFrom - from - 1) <= 0) {
         return; // It has been all the way round.
       }
     }
@@ -93,30 +96,32 @@ final class Sweeper {
       return false;
     }
     int[] counts = new int[2];
-    reapFrom =
-        1
-            + removeAround(
-                section,
-                reapFrom,
-                item -> {
-                  long expiry = Item.expiry(section.memory, item);
-                  boolean expired = expiry != 0 && expiry <= now;
-                  counts[expired ? 1 : 0]++;
-                  return expired;
-                });
+    boolean finished =
+        removeAround(
+            section,
+            reapFrom,
+            item -> {
+              long expiry = Item.expiry(section.memory, item);
+              boolean expired = expiry != 0 && expiry <= now;
+              counts[expired ? 1 : 0]++;
+              return expired;
+            });
+    if (finished) {
+      reapFrom = parts.ram.lastHashAround(reapFrom) + 1;
+    }
     return 9 * counts[1] > counts[0];
   }
 
-  /** Returns the last hash of the page. */
-  private long removeAround(Section section, long hash, IntPredicate doomed) {
+  /** Tells whether it finished the page. If not, the callbacks must run before it goes on. */
+  private boolean removeAround(Section section, long hash, IntPredicate doomed) {
     for (int item : section.shard.itemsAround(hash)) {
       if (section.hasManyNotices()) {
-        return hash - 1; // The same page again, after the callbacks.
+        return false;
       }
       if (doomed.test(item)) {
         section.remove(item, section.shard.hashOf(item));
       }
     }
-    return parts.ram.lastHashAround(hash);
+    return true;
   }
 }

@@ -277,7 +277,7 @@ final class Writes {
 
   boolean remove(ReadHandle handle) {
     if (handle instanceof CopyHandle copy && copy.belongsTo(parts)) {
-      return removeRecord(copy.key(), copy.ref());
+      return removeCopied(copy.item(), copy.ref());
     }
     Handle argument = Handle.of(parts, handle, "item");
     if (!argument.isPresent()) {
@@ -296,20 +296,34 @@ final class Writes {
     }
   }
 
-  /** Removes the item of one flash record, wherever it is by now. */
-  private boolean removeRecord(byte[] key, long ref) {
+  /**
+   * Removes the item that iteration copied from a record. If it has moved since, it is known by its
+   * creation time and its value.
+   */
+  private boolean removeCopied(ItemCopy copy, long ref) {
+    byte[] key = copy.key();
     long hash = parts.hash(key);
     Section section = parts.section(hash);
-    section.enter();
-    try {
-      int item = section.shard.find(hash, key);
-      if (item != 0) {
-        return Ref.same(Item.note(section.memory, item), ref) && section.remove(item, hash);
+    for (long known = ref; ; ) {
+      section.enter();
+      try {
+        int item = section.shard.find(hash, key);
+        if (item != 0) {
+          return copy.isSameItemAs(new ItemCopy(section.exits.describe(item)))
+              && section.remove(item, hash);
+        }
+        long entry = Objects.requireNonNull(parts.flash).lookup(hash);
+        if (entry == 0 || Ref.same(entry, known)) {
+          return invalidateFlash(hash, key);
+        }
+      } finally {
+        section.leave();
       }
-      return Ref.same(Objects.requireNonNull(parts.flash).lookup(hash), ref)
-          && invalidateFlash(hash, key);
-    } finally {
-      section.leave();
+      Lookup probe = lookups.probe(hash, true).await();
+      if (probe.copy != null && !probe.copy.isSameItemAs(copy)) {
+        return false;
+      }
+      known = probe.ref;
     }
   }
 

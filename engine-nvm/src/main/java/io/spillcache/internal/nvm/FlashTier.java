@@ -47,6 +47,10 @@ public final class FlashTier {
   final Health health;
   final Log log;
   final ReadQueue reads;
+
+  /** Reclaim's own, since lookups may hold every buffer of theirs while they wait for it. */
+  final ReadQueue departureReads;
+
   final Departures departures;
   final Signal progress;
   final Backpressure departing;
@@ -76,7 +80,7 @@ public final class FlashTier {
             Math.max(Device.BLOCK, setup.admission.memoryBytes(geometry.bytes())));
     Memory writeBuffers = setup.buffers.allocate(Log.memoryBytes(geometry, maxRecordBytes));
     Memory readBuffers = setup.buffers.allocate(ReadQueue.memoryBytes(geometry, maxRecordBytes));
-    bufferBytes = (long) history.size() + writeBuffers.size() + readBuffers.size();
+    bufferBytes = (long) history.size() + writeBuffers.size() + 2L * readBuffers.size();
     admission =
         new AdmissionControl(
             setup.admission, geometry.bytes(), history, setup.logId, setup.clock.millis());
@@ -92,6 +96,14 @@ public final class FlashTier {
             setup.scheduler,
             this::madeProgress);
     reads = new ReadQueue(readBuffers, log, device, layout, health, setup.scheduler);
+    departureReads =
+        new ReadQueue(
+            setup.buffers.allocate(readBuffers.size()),
+            log,
+            device,
+            layout,
+            health,
+            setup.scheduler);
     reclaimer = new Reclaimer(this, setup.scheduler);
     device.discardBefore(index.header.tail());
   }
@@ -311,7 +323,7 @@ public final class FlashTier {
   }
 
   boolean mayReadDepartures() {
-    if (health.readsStalled || (listener != null && listener.isBacklogged())) {
+    if (health.readsStalled() || (listener != null && listener.isBacklogged())) {
       return false;
     }
     log.lock.lock();
@@ -373,6 +385,7 @@ public final class FlashTier {
       log.lock.unlock();
     }
     reads.abandonIfStuck();
+    departureReads.abandonIfStuck();
     wake();
   }
 
@@ -416,6 +429,7 @@ public final class FlashTier {
     reclaimer.stop();
     log.detach();
     reads.abandonIfStuck();
+    departureReads.abandonIfStuck();
     room.close();
     departing.close();
     progress.fire();

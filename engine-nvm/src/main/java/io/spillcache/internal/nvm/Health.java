@@ -23,7 +23,7 @@ public final class Health {
   public final LongAdder evictions = new LongAdder();
   public final LongAdder rewrites = new LongAdder();
 
-  volatile boolean readsStalled;
+  final AtomicInteger stalledReadQueues = new AtomicInteger();
   volatile boolean writesStalled;
 
   private final String name;
@@ -40,7 +40,11 @@ public final class Health {
   }
 
   public boolean isStalled() {
-    return readsStalled || writesStalled;
+    return readsStalled() || writesStalled;
+  }
+
+  boolean readsStalled() {
+    return stalledReadQueues.get() > 0;
   }
 
   boolean isClosing() {

@@ -28,6 +28,7 @@ final class ReadQueue {
   private final ArrayDeque<FlashRead> waiting = new ArrayDeque<>();
   private final List<FlashRead> inFlight = new ArrayList<>();
   private boolean draining;
+  private boolean stalled;
 
   ReadQueue(
       Memory memory,
@@ -58,7 +59,7 @@ final class ReadQueue {
     boolean refused;
     lock.lock();
     try {
-      refused = health.readsStalled || health.isClosing();
+      refused = health.readsStalled() || health.isClosing();
       if (!refused && !(waiting.isEmpty() && admit(read))) {
         waiting.add(read);
         return;
@@ -129,7 +130,7 @@ final class ReadQueue {
       abandoned = read.reported;
       read.reported = true;
       if (abandoned) {
-        health.readsStalled = inFlight.stream().anyMatch(other -> other.reported);
+        setStalled(inFlight.stream().anyMatch(other -> other.reported));
       }
     } finally {
       lock.unlock();
@@ -139,6 +140,13 @@ final class ReadQueue {
     }
     if (!abandoned) {
       read.finished(failure == null ? Outcome.READ : Outcome.FAILED);
+    }
+  }
+
+  private void setStalled(boolean now) {
+    if (now != stalled) {
+      stalled = now;
+      health.stalledReadQueues.addAndGet(now ? 1 : -1);
     }
   }
 
@@ -183,10 +191,10 @@ final class ReadQueue {
     lock.lock();
     try {
       long now = scheduler.nanoTime();
-      health.readsStalled =
+      setStalled(
           inFlight.stream()
-              .anyMatch(read -> read.reported || now - read.startedAt > Health.STALL_NANOS);
-      if (health.readsStalled || health.isClosing()) {
+              .anyMatch(read -> read.reported || now - read.startedAt > Health.STALL_NANOS));
+      if (stalled || health.isClosing()) {
         inFlight.stream().filter(read -> !read.reported).forEach(abandoned::add);
         abandoned.addAll(waiting);
         waiting.clear();

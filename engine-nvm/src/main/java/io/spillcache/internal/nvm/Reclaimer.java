@@ -141,7 +141,7 @@ final class Reclaimer {
     while (windows.size() < MAX_WINDOWS && !departures.isEmpty() && tier.mayReadDepartures()) {
       Window window = new Window(departures.takeWindow());
       windows.add(window);
-      tier.reads.submit(window, false);
+      tier.departureReads.submit(window, false);
     }
   }
 

@@ -10,8 +10,9 @@ import java.util.function.IntConsumer;
 
 /**
  * S3-FIFO eviction for one pool of one shard. New items wait in a small queue; those that are hit
- * there, and those that the ghost remembers evicting, go to the main queue, which gives an item
- * another round for each hit. It sees items only through {@link Items}, so that sizing runs it too.
+ * twice there, and those that the ghost remembers evicting, go to the main queue, which gives an
+ * item another round for each hit. It sees items only through {@link Items}, so that sizing runs it
+ * too.
  */
 public final class S3Fifo {
   /** The items' links and marks. An item is any int but 0, which ends a queue. */
@@ -39,7 +40,9 @@ public final class S3Fifo {
   }
 
   private static final int SMALL_PERCENT = 10;
-  private static final int HITS_TO_PROMOTE = 1;
+
+  // With one hit, the smallest caches fell behind Caffeine on a web trace.
+  private static final int HITS_TO_PROMOTE = 2;
 
   // Bounds one eviction's time under the lock when every item is hot.
   private static final int MAX_SECOND_CHANCES = 512;

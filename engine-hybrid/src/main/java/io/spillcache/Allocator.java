@@ -9,7 +9,7 @@ public interface Allocator {
   /**
    * Allocates a zeroed item with the default time to live. It is invisible until it is given to
    * {@link HybridCache#insert} or {@link HybridCache#insertOrReplace}. The handle is empty if all
-   * that could make room is pinned.
+   * that could make room is pinned, or belongs to another pool that is within its budget.
    */
   WriteHandle allocate(byte[] key, int size);
 

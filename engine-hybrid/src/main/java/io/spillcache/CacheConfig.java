@@ -174,8 +174,9 @@ public final class CacheConfig {
 
     /**
      * Runs exactly once for each inserted item, when it has left both tiers and its last handle is
-     * closed. It may run on several threads at once, never on an I/O thread or under the cache's
-     * locks, and may call the cache. What it throws is counted and logged.
+     * closed. It runs on the thread whose call ended the item, or on a worker, on several at once,
+     * never on an I/O thread or under the cache's locks, and may call the cache. What it throws is
+     * counted and logged.
      */
     @CanIgnoreReturnValue
     public Builder removeCallback(Consumer<RemovedItem> callback) {

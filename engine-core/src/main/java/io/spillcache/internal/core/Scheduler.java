@@ -14,6 +14,11 @@ public interface Scheduler {
   /** Runs users' code: continuations and remove callbacks. Tasks may block. */
   Executor workers();
 
+  /** Whether the calling thread is one of the {@link #workers()}. */
+  default boolean isWorker() {
+    return false;
+  }
+
   /** One thread for the fills that must wait for room, which an I/O thread may not. */
   Executor filler();
 

@@ -91,6 +91,12 @@ public final class ThreadScheduler implements Scheduler {
   }
 
   @Override
+  public boolean isWorker() {
+    return Thread.currentThread() instanceof ForkJoinWorkerThread thread
+        && thread.getPool().equals(workerPool);
+  }
+
+  @Override
   public Executor filler() {
     return filler;
   }

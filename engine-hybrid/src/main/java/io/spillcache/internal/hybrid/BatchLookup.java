@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +18,8 @@ final class BatchLookup {
   private final Parts parts;
   private final byte[][] keys;
   private final byte[] @Nullable [] values;
-  private final CompletableFuture<List<byte @Nullable []>> result = new CompletableFuture<>();
+  private final DeliveredFuture<List<byte @Nullable []>> result = new DeliveredFuture<>();
+  private final CompletableFuture<Boolean> finished = new CompletableFuture<>();
   private final AtomicInteger next = new AtomicInteger();
 
   /** The lanes that are still running. Each has one lookup under way. */
@@ -39,13 +39,19 @@ final class BatchLookup {
   CompletableFuture<List<byte @Nullable []>> start() {
     for (int lane = 0; lane < WINDOW && next.get() < keys.length; lane++) {
       lanes.incrementAndGet();
-      runLane(null);
+      runLane();
     }
-    endLane(null);
+    endLane();
+    result.deliver(
+        parts.scheduler,
+        finished,
+        parts.config.executor().orElse(null),
+        this::complete,
+        result::completeExceptionally);
     return result;
   }
 
-  private void runLane(@Nullable Executor completeOn) {
+  private void runLane() {
     try {
       for (int i = next.getAndIncrement();
           i < keys.length && failure == null && !result.isDone();
@@ -60,7 +66,7 @@ final class BatchLookup {
     } catch (RuntimeException thrown) {
       failure = thrown instanceof CompletionException ? thrown.getCause() : thrown;
     }
-    endLane(completeOn);
+    endLane();
   }
 
   private void resumeAfter(CompletableFuture<byte @Nullable []> pending, int index) {
@@ -71,23 +77,22 @@ final class BatchLookup {
               if (thrown != null) {
                 failure = thrown;
               }
-              runLane(parts.config.executor().orElse(null));
+              runLane();
             });
   }
 
-  private void endLane(@Nullable Executor completeOn) {
-    if (lanes.decrementAndGet() > 0) {
-      return;
+  private void endLane() {
+    if (lanes.decrementAndGet() == 0) {
+      finished.complete(true);
     }
+  }
+
+  private void complete() {
     Throwable thrown = failure;
-    Runnable complete =
-        thrown != null
-            ? () -> result.completeExceptionally(thrown)
-            : () -> result.complete(Collections.unmodifiableList(Arrays.asList(values)));
-    try {
-      Objects.<Executor>requireNonNullElse(completeOn, Runnable::run).execute(complete);
-    } catch (RuntimeException rejected) {
-      result.completeExceptionally(rejected);
+    if (thrown != null) {
+      result.completeExceptionally(thrown);
+    } else {
+      result.complete(Collections.unmodifiableList(Arrays.asList(values)));
     }
   }
 }

@@ -17,6 +17,7 @@ import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -47,16 +48,22 @@ public final class Engine implements HybridCache {
   /** Starts a cache. Users get {@link Seams#REAL}; tests replace some of it. */
   public static Engine start(CacheConfig config, Intent intent, Seams seams) {
     Storage storage = Storage.open(Objects.requireNonNull(config, "config is null"), intent, seams);
-    Scheduler scheduler = seams.scheduler(config.name());
+    Scheduler scheduler = null;
+    boolean started = false;
     try {
+      scheduler = seams.scheduler(config.name());
       Engine engine = new Engine(new Parts(config, storage, scheduler), storage);
       scheduler.everyTick(engine::tick);
+      started = true;
       return engine;
     } catch (IOException failure) {
-      scheduler.close();
-      storage.abort();
       throw new UncheckedIOException(
           "cache " + config.name() + " cannot start: " + failure.getMessage(), failure);
+    } finally {
+      if (!started) {
+        Optional.ofNullable(scheduler).ifPresent(Scheduler::close);
+        storage.abort();
+      }
     }
   }
 

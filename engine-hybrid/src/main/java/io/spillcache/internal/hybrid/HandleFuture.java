@@ -10,7 +10,7 @@ import java.util.function.BooleanSupplier;
  * outside is skipped when the handle arrives, and nobody would close the handle. So ending any
  * stage first ends the first one, which closes the handle unless it has been handed over.
  */
-final class HandleFuture<T> extends CompletableFuture<T> {
+final class HandleFuture<T> extends DeliveredFuture<T> {
   private final HandleFuture<?> first;
   private final ReadHandle handle;
   private final AtomicBoolean decided;
@@ -22,6 +22,7 @@ final class HandleFuture<T> extends CompletableFuture<T> {
   }
 
   private HandleFuture(HandleFuture<?> first) {
+    super(first);
     this.first = first;
     handle = first.handle;
     decided = first.decided;

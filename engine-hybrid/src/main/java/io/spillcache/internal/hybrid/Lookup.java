@@ -13,6 +13,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -172,41 +173,25 @@ final class Lookup {
     return item;
   }
 
-  /**
-   * Completes a user's future: at once if the lookup is done, and else on {@code executor}, or on a
-   * worker if it is null. A worker hands over to the executor, which may well run tasks in place.
-   */
-  void deliver(CompletableFuture<?> future, @Nullable Executor executor, Runnable succeed) {
-    Runnable complete =
-        () -> {
+  /** Completes a user's future with the result, through {@code succeed}, or with the failure. */
+  void deliver(DeliveredFuture<?> future, @Nullable Executor executor, Runnable succeed) {
+    Consumer<Throwable> fail =
+        cause -> {
           refund();
-          if (failure == null) {
-            succeed.run();
-          } else {
-            future.completeExceptionally(failure);
+          // If it was given up, that was by ending the future, which is under way.
+          if (!givenUp) {
+            future.completeExceptionally(cause);
           }
         };
-    if (done.isDone()) {
-      complete.run();
-      return;
-    }
-    Runnable handOver =
-        executor == null
-            ? complete
-            : () -> {
-              try {
-                executor.execute(complete);
-              } catch (RuntimeException rejected) {
-                refund();
-                future.completeExceptionally(rejected);
-              }
-            };
-    var unused =
-        done.thenRun(
-            () -> {
-              if (!givenUp) {
-                section.parts.scheduler.workers().execute(handOver);
-              }
-            });
+    Runnable complete =
+        () -> {
+          if (failure != null) {
+            fail.accept(failure);
+          } else {
+            refund();
+            succeed.run();
+          }
+        };
+    future.deliver(section.parts.scheduler, done, executor, complete, fail);
   }
 }

@@ -101,7 +101,7 @@ final class Lookups {
     if (value != null || isCertainMiss(section, hash, key)) {
       return CompletableFuture.completedFuture(value);
     }
-    CompletableFuture<byte @Nullable []> result = new CompletableFuture<>();
+    DeliveredFuture<byte @Nullable []> result = new DeliveredFuture<>();
     try {
       Lookup lookup = start(section, hash, key, Want.COPY, false);
       lookup.deliver(result, executor, () -> result.complete(lookup.value));

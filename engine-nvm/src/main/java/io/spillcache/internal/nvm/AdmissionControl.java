@@ -37,11 +37,11 @@ public final class AdmissionControl {
   private double meanBytes;
   private int judged;
 
-  /** {@code memory} is zeroed, and starts with {@link Settings#memoryBytes} for this to use. */
+  /** {@code memory} is zeroed, and up to {@link Settings#memoryBytes} of it is used. */
   public AdmissionControl(Settings settings, long flashBytes, Memory memory, long seed, long now) {
     this.settings = settings;
     this.flashBytes = flashBytes;
-    int memoryBytes = settings.memoryBytes(flashBytes);
+    int memoryBytes = Math.min(settings.memoryBytes(flashBytes), memory.size() & -Long.BYTES);
     evicted = memoryBytes == 0 ? null : new Fingerprints(memory, 0, memoryBytes);
     budget = settings.bytesPerDay() == 0 ? null : new WriteBudget(settings.bytesPerDay(), now);
     random = new SplittableRandom(seed);

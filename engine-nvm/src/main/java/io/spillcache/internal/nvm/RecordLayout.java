@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * The layout of a record in the log, little-endian.
  *
  * <pre>
- *  0 int   CRC32C of the rest, exclusive-or the low half of the log's id
+ *  0 int   CRC32C of the rest, xor the low half of the log's id, xor the offset in the region / 16
  *  4 int   sequence number of the region in which the record starts
  *  8 int   the record's length
  * 12 int   the value's length
@@ -63,7 +63,7 @@ public final class RecordLayout {
     CRC32C crc = new CRC32C();
     crc.update(scratch.slice(SEQUENCE, HEADER_BYTES - SEQUENCE));
     writeBody(item, scratch, (from, offset, bytes) -> crc.update(from.slice(offset, bytes)));
-    scratch.putInt(0, (int) crc.getValue() ^ salt);
+    scratch.putInt(0, (int) crc.getValue() ^ saltOf(position));
     sink.put(scratch, 0, HEADER_BYTES);
     writeBody(item, scratch, sink);
   }
@@ -96,7 +96,7 @@ public final class RecordLayout {
     }
     CRC32C crc = new CRC32C();
     crc.update(memory.slice(offset + SEQUENCE, length - SEQUENCE));
-    return memory.getInt(offset) == ((int) crc.getValue() ^ salt)
+    return memory.getInt(offset) == ((int) crc.getValue() ^ saltOf(position))
         ? parse(memory, offset, offset + length)
         : null;
   }
@@ -124,6 +124,13 @@ public final class RecordLayout {
       at += length;
     }
     return item;
+  }
+
+  /**
+   * With the sequence number it ties a record to its place: a buffer may hold one from elsewhere.
+   */
+  private int saltOf(long position) {
+    return salt ^ (int) ((position % regionBytes) >>> 4);
   }
 
   private int sequenceOf(long position) {

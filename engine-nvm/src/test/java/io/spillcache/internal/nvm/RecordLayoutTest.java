@@ -53,8 +53,9 @@ class RecordLayoutTest {
   }
 
   @Test
-  void refusesARecordOfAnotherLapOrLogOrCutShort() {
+  void refusesARecordOfAnotherLapPlaceOrLogOrCutShort() {
     assertThat(layout.read(log, 0, length, POSITION + 128 * REGION)).isNull();
+    assertThat(layout.read(log, 0, length, POSITION + 4096)).isNull();
     assertThat(new RecordLayout(78, REGION).read(log, 0, length, POSITION)).isNull();
     assertThat(layout.read(log, 0, length - 1, POSITION)).isNull();
   }

@@ -188,7 +188,7 @@ class RocksDeviceTest {
     for (File file : directory.toFile().listFiles((in, name) -> name.contains(victim))) {
       Files.write(file.toPath(), new byte[(int) file.length()]);
     }
-    List<String> foreign = List.of("SPILLCACHE", "notes.log", "1.sst", "LOG.txt");
+    List<String> foreign = List.of("SPILLCACHE", "notes.log", "mine.sst", "CURRENT.txt");
     for (String name : foreign) {
       Files.writeString(directory.resolve(name), name);
     }

@@ -13,10 +13,12 @@ public final class Backpressure {
   private final Scheduler scheduler;
   private final Signal signal;
   private final long maxWaitNanos;
+  private final Runnable onGivingUp;
   private volatile long gaveUpAt = -1;
   private volatile boolean closed;
 
-  Backpressure(Scheduler scheduler, long maxWaitNanos) {
+  Backpressure(Scheduler scheduler, long maxWaitNanos, Runnable onGivingUp) {
+    this.onGivingUp = onGivingUp;
     this.scheduler = scheduler;
     this.maxWaitNanos = maxWaitNanos;
     signal = new Signal(scheduler);
@@ -36,8 +38,13 @@ public final class Backpressure {
   public void awaitStep(long seen, long since) {
     long left = maxWaitNanos - (scheduler.nanoTime() - since);
     if (left <= 0 || !signal.await(() -> steps.get() != seen || closed, left)) {
+      onGivingUp.run();
       gaveUpAt = seen;
     }
+  }
+
+  void giveUp() {
+    gaveUpAt = steps.get();
   }
 
   void step() {

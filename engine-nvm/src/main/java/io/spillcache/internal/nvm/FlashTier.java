@@ -72,8 +72,8 @@ public final class FlashTier {
     maxRecordBytes = (int) Math.min(setup.maxRecordBytes, geometry.maxRecordBytes());
     health = new Health(setup.name);
     progress = new Signal(setup.scheduler);
-    room = new Backpressure(setup.scheduler, setup.maxSpillWaitNanos);
-    departing = new Backpressure(setup.scheduler, setup.maxSpillWaitNanos);
+    room = new Backpressure(setup.scheduler, setup.maxSpillWaitNanos, this::giveUpWaiting);
+    departing = new Backpressure(setup.scheduler, setup.maxSpillWaitNanos, this::giveUpWaiting);
     departures = new Departures(geometry.span());
     Memory history =
         setup.buffers.allocate(
@@ -309,6 +309,12 @@ public final class FlashTier {
     for (long seen = departing.steps(); isCrowded(); seen = departing.steps()) {
       departing.awaitStep(seen, since);
     }
+  }
+
+  /** Both waits are for one device, which must not cost a writer the longest wait twice. */
+  private void giveUpWaiting() {
+    room.giveUp();
+    departing.giveUp();
   }
 
   void madeProgress() {

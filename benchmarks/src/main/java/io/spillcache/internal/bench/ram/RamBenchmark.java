@@ -1,0 +1,75 @@
+package io.spillcache.internal.bench.ram;
+
+import io.spillcache.internal.bench.store.Store;
+import io.spillcache.internal.bench.work.Items;
+import io.spillcache.internal.bench.work.KeyOrder;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.infra.ThreadParams;
+
+/** One thread's operations. Each read is checked, which also keeps it from being optimised away. */
+@State(Scope.Thread)
+@SuppressWarnings("NullAway.Init") // JMH calls the setup method.
+public class RamBenchmark {
+  static final int VALUE_SIZE = 256;
+
+  /** Hands out ranges of item numbers that were never written. */
+  private static final AtomicLong UNUSED = new AtomicLong(1L << 40);
+
+  /** What {@link RamDriver} has JMH run on, in the same JVM. */
+  record Stage(Store store, KeyOrder order, List<Integer> starts) {}
+
+  static volatile @Nullable Stage stage;
+
+  private final Items items = new Items(VALUE_SIZE);
+  private final byte[] into = new byte[VALUE_SIZE];
+  private Store store;
+  private KeyOrder order;
+  private int position;
+  private long unused;
+
+  @Setup
+  public void join(ThreadParams thread) {
+    Stage current = Objects.requireNonNull(stage, "run this through benchmarks/run");
+    store = current.store();
+    order = current.order();
+    position = current.starts().get(thread.getThreadIndex());
+    unused = UNUSED.getAndAdd(1L << 32);
+  }
+
+  @Benchmark
+  public void get() {
+    int id = order.at(position++);
+    Items.check(id, store.get(items.key(id), into));
+  }
+
+  @Benchmark
+  public void find() {
+    int id = order.at(position++);
+    items.checkSum(id, store.sum(items.key(id)));
+  }
+
+  @Benchmark
+  public void mixed() {
+    if ((position & 3) == 0) {
+      write(order.at(position++));
+    } else {
+      get();
+    }
+  }
+
+  @Benchmark
+  public void evict() {
+    write(unused++);
+  }
+
+  private void write(long id) {
+    store.put(items.key(id), items.value(id));
+  }
+}

@@ -1,0 +1,82 @@
+package io.spillcache.internal.bench.store;
+
+import io.spillcache.CacheConfig;
+import io.spillcache.HybridCache;
+import io.spillcache.NvmConfig;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.ForkJoinPool;
+
+/** The contenders. Where a peer has variants, all run, and the best one counts in each row. */
+public enum Engine {
+  SPILLCACHE("Spillcache"),
+  SPILLCACHE_JDK("JDK-only path"),
+  SPILLCACHE_ROCKSDB("RocksDB back end"),
+  CAFFEINE("Caffeine"),
+  CAFFEINE_CALLER_RUNS("Caffeine"),
+  OHC_LINKED("OHC"),
+  OHC_CHUNKED("OHC"),
+  EHCACHE("Ehcache"),
+  ROCKSDB("RocksDB");
+
+  private final String column;
+
+  Engine(String column) {
+    this.column = column;
+  }
+
+  /** Its heading in tables, which variants share. */
+  public String column() {
+    return column;
+  }
+
+  /** Its name on the command line. */
+  public String label() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  /** Whether it keeps its items on the Java heap. */
+  public boolean onHeap() {
+    return this == CAFFEINE || this == CAFFEINE_CALLER_RUNS;
+  }
+
+  public boolean isPeer() {
+    return this != SPILLCACHE && this != SPILLCACHE_JDK && this != SPILLCACHE_ROCKSDB;
+  }
+
+  /** The flags that its JVM cannot do without. OHC reaches into the JDK's buffers. */
+  public List<String> flags() {
+    return this == OHC_LINKED || this == OHC_CHUNKED
+        ? List.of("--add-exports=java.base/sun.nio.ch=ALL-UNNAMED")
+        : List.of();
+  }
+
+  /** An empty store, with its files in {@code dir}. */
+  public Store open(Sizing sizing, Path dir) {
+    return switch (this) {
+      case SPILLCACHE, SPILLCACHE_JDK, SPILLCACHE_ROCKSDB ->
+          new SpillcacheStore(HybridCache.create(config(sizing, dir).build()));
+      case CAFFEINE -> new CaffeineStore(sizing, ForkJoinPool.commonPool());
+      case CAFFEINE_CALLER_RUNS -> new CaffeineStore(sizing, Runnable::run);
+      case OHC_LINKED -> new OhcStore(sizing, false);
+      case OHC_CHUNKED -> new OhcStore(sizing, true);
+      case EHCACHE -> new EhcacheStore(sizing, dir);
+      case ROCKSDB -> new RocksDbStore(sizing, dir);
+    };
+  }
+
+  /** Spillcache's configuration: the sizes, and otherwise the defaults. */
+  public CacheConfig.Builder config(Sizing sizing, Path dir) {
+    CacheConfig.Builder config =
+        CacheConfig.builder().ramSize(sizing.ram()).nativeAccess(this != SPILLCACHE_JDK);
+    if (sizing.flash() == 0) {
+      return config;
+    }
+    Path flash = dir.resolve("flash");
+    return config.nvm(
+        this == SPILLCACHE_ROCKSDB
+            ? NvmConfig.rocksDb(flash, sizing.flash())
+            : NvmConfig.file(flash, sizing.flash()));
+  }
+}

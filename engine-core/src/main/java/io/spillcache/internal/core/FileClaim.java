@@ -4,7 +4,10 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileLock;
 import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 
 /**
  * One process's exclusive hold on a file, which ends with the process. The file's first eight bytes
@@ -21,6 +24,8 @@ public final class FileClaim implements Closeable {
   // Past any data, since Windows would keep others from reading a locked range.
   private static final long LOCKED_BYTE = Long.MAX_VALUE - 1;
 
+  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(30);
+
   private final Path path;
   private final Object identity;
   private final RandomAccessFile file;
@@ -33,36 +38,63 @@ public final class FileClaim implements Closeable {
   }
 
   /**
-   * Takes hold of an existing file, changing nothing in it.
+   * Takes hold of an existing file, changing nothing in it. It waits only for a process that is
+   * having a {@link #look}.
    *
    * @param subject what the file stands for, to start an error's message
    * @throws InUseException if it is held
    */
   public static FileClaim take(Path path, String subject) throws IOException {
+    return claim(path, subject, false);
+  }
+
+  /** As {@link #take}, but only to read the file. Other processes may look at it too. */
+  public static FileClaim look(Path path, String subject) throws IOException {
+    return claim(path, subject, true);
+  }
+
+  private static FileClaim claim(Path path, String subject, boolean shared) throws IOException {
     Object identity = PrivateFiles.identity(path);
     if (System.getProperties().putIfAbsent(property(identity), path.toString()) != null) {
       throw new InUseException(subject, ProcessHandle.current().pid());
     }
+    FileClaim claim;
     try {
-      return new FileClaim(path, identity, Uninterrupted.call(() -> lock(path, subject)));
+      claim = new FileClaim(path, identity, Uninterrupted.call(() -> lock(path, subject, shared)));
     } catch (IOException | RuntimeException failure) {
       System.clearProperty(property(identity));
       throw failure;
     }
+    if (!claim.isInPlace()) {
+      claim.close();
+      throw new IOException(subject + " was deleted or replaced just now");
+    }
+    return claim;
   }
 
-  private static RandomAccessFile lock(Path path, String subject) throws IOException {
-    RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw");
+  private static RandomAccessFile lock(Path path, String subject, boolean shared)
+      throws IOException {
+    RandomAccessFile file = new RandomAccessFile(path.toFile(), shared ? "r" : "rw");
     try {
-      if (file.getChannel().tryLock(LOCKED_BYTE, 1, false) == null) {
-        file.seek(PROCESS_ID_OFFSET);
-        throw new InUseException(
-            subject, file.length() < PROCESS_ID_OFFSET + Long.BYTES ? 0 : file.readLong());
+      long since = System.nanoTime();
+      while (file.getChannel().tryLock(LOCKED_BYTE, 1, shared) == null) {
+        if (!isOnlyLookedAt(file) || System.nanoTime() - since > PATIENCE_NANOS) {
+          file.seek(PROCESS_ID_OFFSET);
+          throw new InUseException(
+              subject, file.length() < PROCESS_ID_OFFSET + Long.BYTES ? 0 : file.readLong());
+        }
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
       }
       return file;
     } catch (IOException | RuntimeException failure) {
       file.close();
       throw failure;
+    }
+  }
+
+  private static boolean isOnlyLookedAt(RandomAccessFile file) throws IOException {
+    try (FileLock shared = file.getChannel().tryLock(LOCKED_BYTE, 1, true)) {
+      return shared != null;
     }
   }
 
@@ -77,6 +109,14 @@ public final class FileClaim implements Closeable {
         ByteBuffer.allocate(16).putLong(magic).putLong(ProcessHandle.current().pid()).array());
   }
 
+  /** The file's first bytes, or all of a shorter file. */
+  public byte[] start(int bytes) throws IOException {
+    byte[] start = new byte[(int) Math.min(bytes, file.length())];
+    file.seek(0);
+    file.readFully(start);
+    return start;
+  }
+
   /** The file, which the claim closes. */
   public RandomAccessFile file() {
     return file;
@@ -84,11 +124,7 @@ public final class FileClaim implements Closeable {
 
   /** Whether the path still leads to the file that is held. */
   public boolean isInPlace() {
-    try {
-      return PrivateFiles.identity(path).equals(identity);
-    } catch (IOException gone) {
-      return false;
-    }
+    return PrivateFiles.leadsTo(path, identity);
   }
 
   @Override

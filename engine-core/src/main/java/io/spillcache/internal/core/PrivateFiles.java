@@ -3,12 +3,14 @@ package io.spillcache.internal.core;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.lang.System.Logger.Level;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.nio.file.attribute.UserPrincipal;
 
 /** Files and directories that their owner alone may read. */
 public final class PrivateFiles {
@@ -47,6 +49,14 @@ public final class PrivateFiles {
     return key != null ? key : path.toRealPath();
   }
 
+  static boolean leadsTo(Path path, Object identity) {
+    try {
+      return identity(path).equals(identity);
+    } catch (IOException gone) {
+      return false;
+    }
+  }
+
   /** The path without links, as far as it exists. */
   public static Path canonical(Path path) throws IOException {
     Path absolute = path.toAbsolutePath();
@@ -59,6 +69,29 @@ public final class PrivateFiles {
 
   public static boolean isPosix(Path path) {
     return path.getFileSystem().supportedFileAttributeViews().contains("posix");
+  }
+
+  /** By the owner of a file of this process's, since a container's user often has no name. */
+  public static UserPrincipal currentUser() throws IOException {
+    Path own = Path.of("/proc/self");
+    return Files.exists(own)
+        ? Files.getOwner(own)
+        : own.getFileSystem()
+            .getUserPrincipalLookupService()
+            .lookupPrincipalByName(System.getProperty("user.name"));
+  }
+
+  /** Frees the pages of a file that may still be mapped, where the system lets it. */
+  public static void hollow(RandomAccessFile file) {
+    try {
+      // Truncating frees the pages; the length goes back so that a late access does not fault.
+      long length = file.length();
+      file.setLength(0);
+      file.setLength(length);
+    } catch (IOException refused) {
+      System.getLogger("io.spillcache")
+          .log(Level.DEBUG, "Memory is left to the garbage collector", refused);
+    }
   }
 
   static void writeZeros(RandomAccessFile file, long offset, long bytes) throws IOException {

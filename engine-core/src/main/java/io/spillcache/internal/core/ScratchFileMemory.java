@@ -45,13 +45,9 @@ final class ScratchFileMemory implements MemorySource {
   public synchronized void release() {
     for (RandomAccessFile file : files) {
       try (file) {
-        // Truncating frees the pages; the length goes back so that a late access does not fault.
-        long length = file.length();
-        file.setLength(0);
-        file.setLength(length);
+        PrivateFiles.hollow(file);
       } catch (IOException refused) {
-        System.getLogger("io.spillcache")
-            .log(Level.DEBUG, "Memory is left to the garbage collector", refused);
+        System.getLogger("io.spillcache").log(Level.DEBUG, "A scratch file did not close", refused);
       }
     }
     files.clear();

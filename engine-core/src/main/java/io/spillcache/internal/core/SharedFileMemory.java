@@ -50,8 +50,8 @@ public final class SharedFileMemory implements MemorySource {
 
   // Opened for each range: an interrupt of the calling thread closes a channel for good.
   private MappedByteBuffer map(int bytes) throws IOException {
-    if (!PrivateFiles.identity(path).equals(identity)) {
-      throw new IOException(path + " was replaced while the cache ran");
+    if (!isInPlace()) {
+      throw new IOException(path + " was deleted or replaced while the cache ran");
     }
     try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
       long length = file.length();
@@ -70,6 +70,11 @@ public final class SharedFileMemory implements MemorySource {
     boolean reserved = Libc.fallocate(fd, 0, offset, bytes) == 0;
     Libc.close(fd);
     return reserved;
+  }
+
+  /** Whether the path still leads to the file that is mapped. */
+  public boolean isInPlace() {
+    return PrivateFiles.leadsTo(path, identity);
   }
 
   /** The ranges so far, in the file's order. */

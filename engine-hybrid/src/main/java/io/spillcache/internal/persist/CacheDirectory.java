@@ -1,18 +1,18 @@
 package io.spillcache.internal.persist;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import io.spillcache.CacheAttachException;
 import io.spillcache.StartMode;
 import io.spillcache.internal.core.FileClaim;
 import io.spillcache.internal.core.InUseException;
+import io.spillcache.internal.core.PrivateFiles;
 import io.spillcache.internal.nvm.FlashHome;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.nio.file.attribute.UserPrincipal;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Looks at, or removes, a persistent cache from outside. */
@@ -36,65 +36,66 @@ public final class CacheDirectory {
   private CacheDirectory() {}
 
   /**
-   * Describes a directory and changes nothing.
+   * Describes a directory and changes nothing. A cache that starts meanwhile waits for it.
    *
    * @throws IllegalArgumentException if it holds no cache
    */
   public static Report inspect(Path directory) throws IOException {
     MetadataStore store = new MetadataStore(directory);
+    try (FileClaim look = Files.exists(store.lockFile) ? store.look() : null) {
+      return inspectStopped(store);
+    } catch (InUseException running) {
+      return report(store, "running", null, String.valueOf(running.getMessage()));
+    }
+  }
+
+  private static Report inspectStopped(MetadataStore store) throws IOException {
     Metadata metadata;
     try {
       metadata = store.read();
     } catch (Metadata.UnreadableException failure) {
-      return new Report(
-          store.directory,
-          "unreadable",
-          StartMode.COLD,
-          Verdict.unreadable(failure).why(),
-          null,
-          sharedFiles(Shape.defaultSharedMemory(store.directory), store.directory));
+      return report(store, "unreadable", StartMode.COLD, Verdict.unreadable(failure).why());
     }
     if (metadata == null) {
-      throw new IllegalArgumentException(Verdict.missing(directory).why());
+      throw new IllegalArgumentException(Verdict.missing(store.directory).why());
     }
-    List<Path> files = sharedFiles(metadata.shape().sharedMemory(), store.directory);
-    try (FileClaim claim = Files.exists(store.lockFile) ? store.claim() : null) {
-      Verdict verdict = verdictOn(metadata, store);
-      return new Report(
-          store.directory,
-          metadata.saved() != null ? "shut down cleanly" : "not shut down",
-          verdict.mode(),
-          verdict.why(),
-          metadata,
-          files);
-    } catch (InUseException running) {
-      return new Report(
-          store.directory, "running", null, String.valueOf(running.getMessage()), metadata, files);
-    }
-  }
-
-  private static Verdict verdictOn(Metadata metadata, MetadataStore store) throws IOException {
+    Shape shape = metadata.shape().movedTo(store.directory);
     Verdict verdict =
         Verdict.on(
             metadata,
-            metadata.shape(),
-            FlashHome.peek(metadata.shape().flash()),
-            store,
+            shape,
+            FlashHome.peek(shape.flash()),
+            memoryOf(store, metadata),
             Seams.REAL.bootId());
     Metadata.Saved saved = metadata.saved();
     if (verdict.mode() == StartMode.NVM_ONLY
         && saved != null
         && !store.readIndex(saved, OutputStream.nullOutputStream())) {
-      return Verdict.cold(
-          CacheAttachException.Reason.DAMAGED,
-          verdict.why() + ", and its saved flash index is damaged");
+      verdict = verdict.andDamaged(MetadataStore.INDEX_DAMAGED);
     }
-    return verdict;
+    return report(
+        store,
+        saved != null ? "shut down cleanly" : "not shut down",
+        verdict.mode(),
+        verdict.why());
+  }
+
+  private static Report report(
+      MetadataStore store, String state, @Nullable StartMode keeps, String why) throws IOException {
+    Metadata stored = readOrNull(store);
+    return new Report(
+        store.directory,
+        state,
+        keeps,
+        why,
+        stored == null ? null : stored.withShape(stored.shape().movedTo(store.directory)),
+        memoryOf(store, stored).files());
   }
 
   /**
    * Deletes a stopped cache's shared memory, flash tier and metadata, and the directory if that
-   * empties it. A directory that is gone may still have shared memory in the default place.
+   * empties it. A directory that is gone may still have shared memory in the default place. A copy
+   * of a directory leaves what it shares with the original.
    *
    * @return what was deleted
    * @throws IllegalArgumentException if there was nothing of a cache
@@ -105,15 +106,15 @@ public final class CacheDirectory {
     List<Path> deleted = new ArrayList<>();
     try (FileClaim claim = Files.exists(store.lockFile) ? store.claim() : null) {
       Metadata metadata = readOrNull(store);
-      deleted.addAll(
-          deleteSharedMemory(
-              metadata == null
-                  ? Shape.defaultSharedMemory(store.directory)
-                  : metadata.shape().sharedMemory(),
-              store.directory));
-      FlashHome.Spec flash = metadata == null ? null : metadata.shape().flash();
-      if (metadata != null && flash != null && FlashHome.delete(flash, metadata.cacheId())) {
-        deleted.add(flash.path());
+      deleted.addAll(memoryOf(store, metadata).delete());
+      if (metadata != null) {
+        deleted.addAll(store.deleteFormerMemory(metadata, ownerOf(store)));
+        FlashHome.Spec flash = metadata.shape().movedTo(store.directory).flash();
+        if (flash != null
+            && (flash.path().startsWith(store.directory) || !store.isCopy(metadata))
+            && FlashHome.delete(flash, metadata.cacheId())) {
+          deleted.add(flash.path());
+        }
       }
       for (Path file : store.files()) {
         if (Files.isDirectory(store.directory) && Files.deleteIfExists(file)) {
@@ -138,22 +139,19 @@ public final class CacheDirectory {
     }
   }
 
-  @CanIgnoreReturnValue
-  static List<Path> deleteSharedMemory(Path sharedMemory, Path directory) throws IOException {
-    SharedFile.ram(sharedMemory, directory).examine();
-    SharedFile.index(sharedMemory, directory).examine();
-    List<Path> files = sharedFiles(sharedMemory, directory);
-    for (Path file : files) {
-      Files.delete(file);
-    }
-    return files;
+  private static SharedMemory memoryOf(MetadataStore store, @Nullable Metadata metadata)
+      throws IOException {
+    Path place =
+        metadata == null
+            ? Shape.defaultSharedMemory(store.directory)
+            : metadata.shape().movedTo(store.directory).sharedMemory();
+    return SharedMemory.of(place, store.directory, ownerOf(store));
   }
 
-  private static List<Path> sharedFiles(Path sharedMemory, Path directory) {
-    return Stream.of(
-            SharedFile.ram(sharedMemory, directory), SharedFile.index(sharedMemory, directory))
-        .filter(SharedFile::exists)
-        .map(file -> file.path)
-        .toList();
+  /** An administrator acts for whoever ran the cache. */
+  private static UserPrincipal ownerOf(MetadataStore store) throws IOException {
+    return Files.exists(store.metadataFile)
+        ? Files.getOwner(store.metadataFile, LinkOption.NOFOLLOW_LINKS)
+        : PrivateFiles.currentUser();
   }
 }

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
@@ -65,6 +66,23 @@ public record Metadata(
 
   FlashLabel label() {
     return new FlashLabel(cacheId, generation);
+  }
+
+  /** Ties what is saved to the memory that it describes, which is then trusted without a scan. */
+  int seal() {
+    Saved state = Objects.requireNonNull(saved);
+    byte[] bytes =
+        ByteBuffer.allocate(3 * Long.BYTES + state.ramState.length)
+            .putLong(hashSeed)
+            .putLong(pools.size())
+            .putLong(state.indexBytes)
+            .put(state.ramState)
+            .array();
+    return checksum(bytes, bytes.length);
+  }
+
+  public Metadata withShape(Shape next) {
+    return new Metadata(cacheId, hashSeed, runId, generation, bootId, next, pools, saved);
   }
 
   Metadata withPools(List<PoolRecord> next) {

@@ -3,6 +3,7 @@ package io.spillcache.internal.persist;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.core.FileClaim;
 import io.spillcache.internal.core.PrivateFiles;
 import io.spillcache.internal.core.Uninterrupted;
@@ -15,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.UserPrincipal;
 import java.util.List;
 import java.util.zip.CRC32C;
 import java.util.zip.CheckedInputStream;
@@ -22,6 +24,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The files of a persistence directory: the lock, the metadata and the saved flash index. */
 final class MetadataStore {
+  static final String INDEX_DAMAGED = "its saved flash index is damaged";
+
   private static final long LOCK_MAGIC = 0x5350494c4c4c434bL;
 
   final Path directory;
@@ -41,7 +45,20 @@ final class MetadataStore {
 
   /** Takes the lock, whose file exists. {@link #sign} it once the directory may be changed. */
   FileClaim claim() throws IOException {
-    return FileClaim.take(lockFile, "persistence directory " + directory);
+    return FileClaim.take(ownLockFile(), "persistence directory " + directory);
+  }
+
+  /** Keeps a cache from starting while its files are read. */
+  FileClaim look() throws IOException {
+    return FileClaim.look(ownLockFile(), "persistence directory " + directory);
+  }
+
+  private Path ownLockFile() {
+    if (!Files.isRegularFile(lockFile, LinkOption.NOFOLLOW_LINKS)) {
+      throw new IllegalArgumentException(
+          lockFile + " is a link or a special file, so no cache made it; it was left untouched");
+    }
+    return lockFile;
   }
 
   static void sign(FileClaim claim) throws IOException {
@@ -98,6 +115,9 @@ final class MetadataStore {
               }
             }
             channel.force(true);
+          } catch (IOException failure) {
+            Files.deleteIfExists(draft);
+            throw failure;
           }
           Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
           if (PrivateFiles.isPosix(directory)) {
@@ -107,6 +127,21 @@ final class MetadataStore {
           }
           return file;
         });
+  }
+
+  /** Whether this metadata was written in another directory, which still holds a cache. */
+  boolean isCopy(Metadata stored) {
+    Path origin = stored.shape().directory();
+    return !origin.equals(directory) && Files.exists(origin.resolve(metadataFile.getFileName()));
+  }
+
+  /** Deletes the shared memory where the stored run had it, unless an original still needs it. */
+  @CanIgnoreReturnValue
+  List<Path> deleteFormerMemory(Metadata stored, UserPrincipal owner) throws IOException {
+    Path place = stored.shape().movedTo(directory).sharedMemory();
+    return isCopy(stored) && !place.startsWith(directory)
+        ? List.of()
+        : SharedMemory.of(place, stored.shape().directory(), owner).deleteIfLeftBy(stored.runId());
   }
 
   /** Every file that a cache makes here, the lock last. */

@@ -42,6 +42,7 @@ final class PersistentStorage extends Storage {
 
   private final MetadataStore store;
   private final Shape shape;
+  private final SharedMemory memory;
   private final SharedFile ramFile;
   private final SharedFile indexFile;
   private final String bootId;
@@ -59,8 +60,9 @@ final class PersistentStorage extends Storage {
     super(config, seams);
     store = new MetadataStore(directory);
     shape = Shape.of(config, store.directory);
-    ramFile = SharedFile.ram(shape.sharedMemory(), store.directory);
-    indexFile = SharedFile.index(shape.sharedMemory(), store.directory);
+    memory = SharedMemory.of(shape.sharedMemory(), store.directory, PrivateFiles.currentUser());
+    ramFile = memory.ram();
+    indexFile = memory.index();
     bootId = seams.bootId();
     verdict = Verdict.missing(store.directory);
   }
@@ -83,6 +85,7 @@ final class PersistentStorage extends Storage {
       MetadataStore.sign(claim);
     }
     if (verdict.mode() != StartMode.WARM) {
+      memory.requireRoom(bytesNeeded());
       reclaimSharedMemory();
     }
     if (verdict.mode() == StartMode.NVM_ONLY) {
@@ -116,9 +119,7 @@ final class PersistentStorage extends Storage {
   }
 
   private void survey(Intent intent) throws IOException {
-    // The RAM file first: its lock shows a cache that is running on a deleted directory.
-    ramFile.examine();
-    indexFile.examine();
+    memory.examine();
     try {
       metadata = store.read();
     } catch (Metadata.UnreadableException failure) {
@@ -136,7 +137,7 @@ final class PersistentStorage extends Storage {
     if (intent == Intent.CREATE) {
       verdict = Verdict.cold(Reason.NOT_FOUND, "it is being created");
     } else if (metadata != null) {
-      verdict = Verdict.on(metadata, shape, home == null ? null : home.label(), store, bootId);
+      verdict = Verdict.on(metadata, shape, home == null ? null : home.label(), memory, bootId);
     }
   }
 
@@ -170,29 +171,28 @@ final class PersistentStorage extends Storage {
 
   /** Before the index changes: with the RAM file gone, no later start takes the two for a pair. */
   private void reclaimSharedMemory() throws IOException {
+    if (metadata != null
+        && (!metadata.shape().directory().equals(store.directory)
+            || !metadata.shape().sharedMemory().equals(shape.sharedMemory()))) {
+      store.deleteFormerMemory(metadata, PrivateFiles.currentUser());
+    }
+    if (metadata != null && metadata.saved() != null) {
+      ramFile.discard();
+    }
     Files.deleteIfExists(ramFile.path);
     if (verdict.mode() == StartMode.COLD) {
       Files.deleteIfExists(indexFile.path);
     }
-    if (metadata != null && !metadata.shape().sharedMemory().equals(shape.sharedMemory())) {
-      CacheDirectory.deleteSharedMemory(metadata.shape().sharedMemory(), store.directory);
-    }
-    PrivateFiles.createDirectories(shape.sharedMemory());
-    long free = Files.getFileStore(shape.sharedMemory()).getUsableSpace();
-    if (free < shape.ramSize()) {
-      throw tooSmall("has " + free + " bytes free");
-    }
   }
 
-  private IOException tooSmall(String problem) {
-    return new IOException(
-        "shared memory in "
-            + shape.sharedMemory()
-            + " "
-            + problem
-            + ", and the cache needs its ramSize of "
-            + shape.ramSize()
-            + " and its flash index: enlarge it (Docker: --shm-size; Kubernetes: an emptyDir with medium Memory), lower ramSize, or set another sharedMemoryDirectory");
+  /** The shared memory that the start takes. */
+  private long bytesNeeded() throws IOException {
+    long bytes = shape.ramSize() + 2 * SharedFile.HEADER_BYTES;
+    if (verdict.mode() != StartMode.NVM_ONLY) {
+      return bytes;
+    }
+    Metadata.Saved saved = Objects.requireNonNull(metadata).saved();
+    return bytes + (saved == null ? indexFile.contentBytes() : saved.indexBytes());
   }
 
   private void resumeFlash(Metadata stored) {
@@ -201,7 +201,7 @@ final class PersistentStorage extends Storage {
         indexFile.recreate();
         try (OutputStream out = new FileOutputStream(indexFile.path.toFile(), true)) {
           if (!store.readIndex(stored.saved(), out)) {
-            throw new IOException("its saved flash index is damaged");
+            throw new IOException(MetadataStore.INDEX_DAMAGED);
           }
         }
       }
@@ -214,7 +214,7 @@ final class PersistentStorage extends Storage {
       device = Objects.requireNonNull(home).resume(config.nativeAccess(), config.name());
     } catch (IOException damaged) {
       releaseMemory();
-      verdict = Verdict.cold(Reason.DAMAGED, verdict.why() + ", and " + damaged.getMessage());
+      verdict = verdict.andDamaged(damaged.getMessage());
     }
   }
 
@@ -264,7 +264,7 @@ final class PersistentStorage extends Storage {
       }
     } catch (IOException full) {
       Files.deleteIfExists(ramFile.path);
-      throw tooSmall("could not be reserved (" + full.getMessage() + ")");
+      throw memory.tooSmall("could not be reserved (" + full.getMessage() + ")", bytesNeeded());
     }
   }
 
@@ -305,16 +305,21 @@ final class PersistentStorage extends Storage {
       if (!Objects.requireNonNull(directoryClaim).isInPlace()) {
         if (memoryInPlace) {
           Files.deleteIfExists(indexFile.path);
-          Files.deleteIfExists(ramFile.path);
+          ramFile.discard();
         }
         return ShutdownStatus.FILE_DELETED;
       }
       if (!flushed) {
         throw new IOException("the flash device did not finish its writes");
       }
-      store.write(Objects.requireNonNull(metadata).withSaved(saveState()));
-      if (!memoryInPlace) {
-        throw new IOException(ramFile.path + " was deleted, so only the flash tier is kept");
+      if (home != null && !home.isInPlace()) {
+        throw new IOException("its flash path was deleted or replaced");
+      }
+      Metadata last = Objects.requireNonNull(metadata).withSaved(saveState());
+      SharedFile.seal(ramClaim, last.seal());
+      store.write(last);
+      if (!memoryInPlace || (indexMemory != null && !indexMemory.isInPlace())) {
+        throw new IOException("its shared memory was deleted, so only the flash tier is kept");
       }
       return ShutdownStatus.SUCCESS;
     } catch (IOException | UncheckedIOException failure) {

@@ -10,14 +10,18 @@ import java.io.DataOutput;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The settings that stored layouts depend on, with paths made canonical. */
-public record Shape(long ramSize, Path sharedMemory, FlashHome.@Nullable Spec flash) {
+public record Shape(
+    Path directory, long ramSize, Path sharedMemory, FlashHome.@Nullable Spec flash) {
   static Shape of(CacheConfig config, Path directory) throws IOException {
     Path sharedMemory =
         config.sharedMemoryDirectory().orElseGet(() -> defaultSharedMemory(directory));
-    return new Shape(config.ramSize(), PrivateFiles.canonical(sharedMemory), flashOf(config));
+    return new Shape(
+        directory, config.ramSize(), PrivateFiles.canonical(sharedMemory), flashOf(config));
   }
 
   static Path defaultSharedMemory(Path directory) {
@@ -37,27 +41,52 @@ public record Shape(long ramSize, Path sharedMemory, FlashHome.@Nullable Spec fl
             nvm.compression().name());
   }
 
-  /** The first setting of the RAM tier that differs from a stored cache's, in words, or null. */
-  @Nullable String ramChangeFrom(Shape stored) {
-    String change = change("ramSize", stored.ramSize, ramSize);
-    return change != null
-        ? change
-        : change("sharedMemoryDirectory", stored.sharedMemory, sharedMemory);
+  /** These settings once the directory is elsewhere: the paths within it have gone along. */
+  public Shape movedTo(Path next) {
+    return new Shape(
+        next,
+        ramSize,
+        carried(sharedMemory, next),
+        flash == null
+            ? null
+            : new FlashHome.Spec(
+                flash.rocksDb(), carried(flash.path(), next), flash.bytes(), flash.compression()));
   }
 
-  /** As {@link #ramChangeFrom}, for the flash tier. */
+  private Path carried(Path path, Path next) {
+    return path.startsWith(directory) ? next.resolve(directory.relativize(path)) : path;
+  }
+
+  /** The first setting of the RAM tier that differs from a stored cache's, in words, or null. */
+  @Nullable String ramChangeFrom(Shape stored) {
+    return first(
+        change("ramSize", stored.ramSize, ramSize),
+        change("persistence", stored.directory, directory),
+        change("sharedMemoryDirectory", stored.sharedMemory, sharedMemory));
+  }
+
+  /** As {@link #ramChangeFrom}, for where the flash tier is. */
+  @Nullable String flashMoveFrom(Shape stored) {
+    return change(
+        "nvm path",
+        stored.flash == null ? "none" : stored.flash.path(),
+        flash == null ? "none" : flash.path());
+  }
+
+  /** As {@link #ramChangeFrom}, for what the flash tier's layouts depend on. */
   @Nullable String flashChangeFrom(Shape stored) {
     FlashHome.Spec old = stored.flash;
-    if (old == null || flash == null || !old.path().equals(flash.path())) {
-      return change(
-          "nvm path", old == null ? "none" : old.path(), flash == null ? "none" : flash.path());
-    } else if (old.rocksDb() != flash.rocksDb()) {
-      return change("nvm back end", backendOf(old), backendOf(flash));
+    if (old == null || flash == null) {
+      return flashMoveFrom(stored);
     }
-    String change = change("nvm size", old.bytes(), flash.bytes());
-    return change != null
-        ? change
-        : change("nvm compression", old.compression(), flash.compression());
+    return first(
+        change("nvm back end", backendOf(old), backendOf(flash)),
+        change("nvm size", old.bytes(), flash.bytes()),
+        change("nvm compression", old.compression(), flash.compression()));
+  }
+
+  private static @Nullable String first(@Nullable String... changes) {
+    return Arrays.stream(changes).filter(Objects::nonNull).findFirst().orElse(null);
   }
 
   static String backendOf(FlashHome.Spec spec) {
@@ -71,6 +100,7 @@ public record Shape(long ramSize, Path sharedMemory, FlashHome.@Nullable Spec fl
   }
 
   void write(DataOutput out) throws IOException {
+    out.writeUTF(directory.toString());
     out.writeLong(ramSize);
     out.writeUTF(sharedMemory.toString());
     out.writeBoolean(flash != null);
@@ -84,11 +114,19 @@ public record Shape(long ramSize, Path sharedMemory, FlashHome.@Nullable Spec fl
 
   static Shape read(DataInput in) throws IOException {
     return new Shape(
+        readPath(in),
         in.readLong(),
-        Path.of(in.readUTF()),
+        readPath(in),
         in.readBoolean()
-            ? new FlashHome.Spec(
-                in.readBoolean(), Path.of(in.readUTF()), in.readLong(), in.readUTF())
+            ? new FlashHome.Spec(in.readBoolean(), readPath(in), in.readLong(), in.readUTF())
             : null);
+  }
+
+  private static Path readPath(DataInput in) throws IOException {
+    Path path = Path.of(in.readUTF());
+    if (!path.isAbsolute() || !path.equals(path.normalize())) {
+      throw new IOException("impossible path");
+    }
+    return path;
   }
 }

@@ -7,23 +7,17 @@ import io.spillcache.internal.core.SharedFileMemory;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.nio.file.attribute.UserPrincipal;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
-import java.util.HexFormat;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 
 /**
- * One of a persistent cache's two files in shared memory. Its name comes from the persistence
- * directory's path, so that a start finds it even after the directory was deleted. The contents
- * follow a header of one page, big-endian:
+ * One of the files of {@link SharedMemory}. The contents follow a header of one page, big-endian:
  *
  * <pre>
  *  0 long  magic number, "SPILLSHM"
@@ -31,33 +25,34 @@ import java.util.Objects;
  * 16 int   version, as the metadata's
  * 20 long  the run whose contents these are
  * 28 long  the run that is starting from them, or the same again
+ * 36 int   in the RAM file after a clean shutdown, {@link Metadata#seal}
  * </pre>
  */
 final class SharedFile {
   static final int HEADER_BYTES = 4096;
 
   private static final long MAGIC = 0x5350494c4c53484dL;
-  private static final int USED_BYTES = 36;
+  private static final int VERSION = 16;
+  private static final int RUN = 20;
+  private static final int STARTING_RUN = 28;
+  private static final int SEAL = 36;
 
-  final Path path;
+  /** What a header says. */
+  record Header(List<Long> runs, int seal) {
+    static final Header NONE = new Header(List.of(), 0);
 
-  private SharedFile(Path sharedMemory, Path directory, String suffix) {
-    try {
-      byte[] digest =
-          MessageDigest.getInstance("SHA-256")
-              .digest(directory.toString().getBytes(StandardCharsets.UTF_8));
-      path = sharedMemory.resolve("spillcache-" + HexFormat.of().formatHex(digest, 0, 12) + suffix);
-    } catch (NoSuchAlgorithmException impossible) {
-      throw new IllegalStateException(impossible);
+    boolean names(long run) {
+      return runs.contains(run);
     }
   }
 
-  static SharedFile ram(Path sharedMemory, Path directory) {
-    return new SharedFile(sharedMemory, directory, ".ram");
-  }
+  final Path path;
 
-  static SharedFile index(Path sharedMemory, Path directory) {
-    return new SharedFile(sharedMemory, directory, ".index");
+  private final UserPrincipal owner;
+
+  SharedFile(Path path, UserPrincipal owner) {
+    this.path = path;
+    this.owner = owner;
   }
 
   boolean exists() {
@@ -65,16 +60,16 @@ final class SharedFile {
   }
 
   /**
-   * Checks that the file, if there is one, is a stopped cache's, and of this user alone.
+   * Checks that the file, if there is one, is a stopped cache's, and its owner's alone.
    *
-   * @return the runs that it names; none if it is missing or damaged
+   * @return a header that names no run if the file is missing or damaged
    * @throws IllegalArgumentException if it is somebody else's
    * @throws InUseException if a cache is running on it
    */
   @CanIgnoreReturnValue
-  List<Long> examine() throws IOException {
+  Header examine() throws IOException {
     if (!exists()) {
-      return List.of();
+      return Header.NONE;
     }
     if (!Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS)) {
       throw foreign("is a link or a special file");
@@ -82,23 +77,22 @@ final class SharedFile {
     if (PrivateFiles.isPosix(path)) {
       checkPrivate();
     }
-    try (FileClaim claim = claim()) {
-      byte[] start = new byte[USED_BYTES];
-      claim.file().readFully(start, 0, (int) Math.min(USED_BYTES, claim.file().length()));
-      ByteBuffer header = ByteBuffer.wrap(start);
+    try (FileClaim claim = FileClaim.look(path, subject())) {
+      ByteBuffer header = ByteBuffer.wrap(Arrays.copyOf(claim.start(HEADER_BYTES), HEADER_BYTES));
       if (header.getLong(0) != MAGIC && header.getLong(0) != 0) {
         throw foreign("lacks Spillcache's magic number");
       }
-      return header.getLong(0) == MAGIC && header.getInt(16) == Metadata.VERSION
-          ? List.of(header.getLong(20), header.getLong(28))
-          : List.of();
+      return header.getLong(0) == MAGIC && header.getInt(VERSION) == Metadata.VERSION
+          ? new Header(
+              List.of(header.getLong(RUN), header.getLong(STARTING_RUN)), header.getInt(SEAL))
+          : Header.NONE;
     }
   }
 
   private void checkPrivate() throws IOException {
     PosixFileAttributes attributes =
         Files.readAttributes(path, PosixFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
-    if (!attributes.owner().equals(currentUser())) {
+    if (!attributes.owner().equals(owner)) {
       throw foreign("belongs to " + attributes.owner());
     } else if (!PosixFilePermissions.fromString("rwx------")
         .containsAll(attributes.permissions())) {
@@ -110,37 +104,43 @@ final class SharedFile {
     }
   }
 
-  /** By the owner of a file of this process's, since a container's user often has no name. */
-  private static UserPrincipal currentUser() throws IOException {
-    Path own = Path.of("/proc/self");
-    return Files.exists(own)
-        ? Files.getOwner(own)
-        : own.getFileSystem()
-            .getUserPrincipalLookupService()
-            .lookupPrincipalByName(System.getProperty("user.name"));
-  }
-
   private IllegalArgumentException foreign(String why) {
     return new IllegalArgumentException(
-        "shared-memory file "
-            + path
+        subject()
             + " "
             + why
-            + ", so this cache did not make it; it was left untouched: remove it, or set another sharedMemoryDirectory");
+            + ", so this cache did not make it; it was left untouched: remove it, or set another"
+            + " sharedMemoryDirectory");
+  }
+
+  private String subject() {
+    return "shared-memory file " + path;
   }
 
   FileClaim claim() throws IOException {
-    return FileClaim.take(path, "shared-memory file " + path);
+    return FileClaim.take(path, subject());
   }
 
   /** Makes a file with a header that names no run. A new one, since old mappings may linger. */
   void recreate() throws IOException {
     Files.deleteIfExists(path);
-    PrivateFiles.createDirectories(Objects.requireNonNull(path.getParent()));
     if (!PrivateFiles.createFile(path)) {
       throw foreign("appeared while the cache was starting");
     }
     stamp(0, 0);
+  }
+
+  /**
+   * Deletes a file that no handle can lead into, and frees its pages at once: without native access
+   * a mapping would keep them until a garbage collection.
+   */
+  void discard() throws IOException {
+    if (exists()) {
+      try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
+        PrivateFiles.hollow(file);
+      }
+      Files.delete(path);
+    }
   }
 
   /** Names the runs. Not while the file is claimed. */
@@ -155,6 +155,11 @@ final class SharedFile {
               .putLong(startingRun)
               .array());
     }
+  }
+
+  static void seal(FileClaim claim, int seal) throws IOException {
+    claim.file().seek(SEAL);
+    claim.file().writeInt(seal);
   }
 
   /** The length after the header. */

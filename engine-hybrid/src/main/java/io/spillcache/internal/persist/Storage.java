@@ -72,8 +72,9 @@ public abstract class Storage {
               CacheAttachException.Reason.IN_USE, "cannot attach: " + held.getMessage())
           : new IllegalStateException(held.getMessage());
     } catch (IOException failure) {
-      throw new UncheckedIOException(
-          "cache " + config.name() + " cannot start: " + failure, failure);
+      // The message of a subclass is often a bare path.
+      Object cause = failure.getClass() == IOException.class ? failure.getMessage() : failure;
+      throw new UncheckedIOException("cache " + config.name() + " cannot start: " + cause, failure);
     } finally {
       if (storage != null) {
         storage.abort();

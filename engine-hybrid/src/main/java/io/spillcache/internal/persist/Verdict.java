@@ -34,7 +34,7 @@ record Verdict(StartMode mode, @Nullable Reason reason, String why) {
 
   /** {@code label} is what was found at the flash path that is configured now. */
   static Verdict on(
-      Metadata stored, Shape shape, @Nullable FlashLabel label, MetadataStore store, String bootId)
+      Metadata stored, Shape shape, @Nullable FlashLabel label, SharedMemory memory, String bootId)
       throws IOException {
     String flashChange = shape.flashChangeFrom(stored.shape());
     if (flashChange != null) {
@@ -43,8 +43,8 @@ record Verdict(StartMode mode, @Nullable Reason reason, String why) {
     Metadata.Saved saved = stored.saved();
     Verdict verdict =
         saved == null
-            ? afterKill(stored, shape, store, bootId)
-            : afterShutdown(stored, saved, shape, store, bootId);
+            ? afterKill(stored, shape, memory, bootId)
+            : afterShutdown(stored, saved, shape, memory, bootId);
     if (shape.flash() == null) {
       return verdict.mode == StartMode.NVM_ONLY
           ? new Verdict(StartMode.COLD, verdict.reason, verdict.why)
@@ -57,43 +57,46 @@ record Verdict(StartMode mode, @Nullable Reason reason, String why) {
             && (saved == null
                 ? label.generation() <= stored.generation()
                 : label.generation() == stored.generation());
+    String move = shape.flashMoveFrom(stored.shape());
+    if (move != null) {
+      return ours && verdict.mode != StartMode.COLD
+          ? new Verdict(StartMode.NVM_ONLY, Reason.CONFIG_MISMATCH, move)
+          : cold(Reason.CONFIG_MISMATCH, move);
+    }
     return ours
         ? verdict
         : cold(Reason.NVM_CHANGED, shape.flash().path() + " is not as this cache left it");
   }
 
-  private static Verdict afterKill(Metadata stored, Shape shape, MetadataStore store, String bootId)
+  private static Verdict afterKill(Metadata stored, Shape shape, SharedMemory memory, String bootId)
       throws IOException {
     String why = "the cache was not shut down cleanly";
     // An index on disk outlasts a crash of the machine, but with any of its pages out of date.
     if (bootId.isEmpty() || !bootId.equals(stored.bootId())) {
       return cold(Reason.NOT_SHUT_DOWN, why + ", and the machine may have restarted");
-    } else if (shape.flash() != null
-        && !SharedFile.index(shape.sharedMemory(), store.directory)
-            .examine()
-            .contains(stored.runId())) {
+    } else if (shape.flash() != null && !memory.index().examine().names(stored.runId())) {
       return cold(Reason.NOT_SHUT_DOWN, why + ", and its shared memory is gone");
     }
     return new Verdict(StartMode.NVM_ONLY, Reason.NOT_SHUT_DOWN, why);
   }
 
   private static Verdict afterShutdown(
-      Metadata stored, Metadata.Saved saved, Shape shape, MetadataStore store, String bootId)
+      Metadata stored, Metadata.Saved saved, Shape shape, SharedMemory memory, String bootId)
       throws IOException {
     String ramChange = shape.ramChangeFrom(stored.shape());
     if (ramChange != null) {
       return new Verdict(StartMode.NVM_ONLY, Reason.CONFIG_MISMATCH, ramChange);
     }
-    SharedFile ram = SharedFile.ram(shape.sharedMemory(), store.directory);
-    SharedFile index = SharedFile.index(shape.sharedMemory(), store.directory);
+    SharedFile.Header ram = memory.ram().examine();
     RamGeometry geometry = RamGeometry.of(shape.ramSize());
     boolean whole =
         bootId.equals(stored.bootId())
-            && ram.examine().contains(stored.runId())
-            && ram.contentBytes() == (long) geometry.shards() * geometry.shardBytes()
+            && ram.names(stored.runId())
+            && ram.seal() == stored.seal()
+            && memory.ram().contentBytes() == (long) geometry.shards() * geometry.shardBytes()
             && (shape.flash() == null
-                || (index.examine().contains(stored.runId())
-                    && index.contentBytes() >= saved.indexBytes()));
+                || (memory.index().examine().names(stored.runId())
+                    && memory.index().contentBytes() >= saved.indexBytes()));
     return whole
         ? WARM
         : new Verdict(
@@ -102,6 +105,11 @@ record Verdict(StartMode mode, @Nullable Reason reason, String why) {
             "the cache's shared memory in "
                 + shape.sharedMemory()
                 + " is gone, or not as it was left");
+  }
+
+  /** What is left when the flash tier that was to be kept proves damaged. */
+  Verdict andDamaged(@Nullable String how) {
+    return cold(Reason.DAMAGED, why + ", and " + how);
   }
 
   CacheAttachException refusal() {

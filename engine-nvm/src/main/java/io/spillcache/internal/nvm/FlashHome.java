@@ -1,6 +1,7 @@
 package io.spillcache.internal.nvm;
 
 import io.spillcache.internal.core.FileClaim;
+import io.spillcache.internal.core.InUseException;
 import io.spillcache.internal.core.PrivateFiles;
 import io.spillcache.internal.nvm.device.Device;
 import io.spillcache.internal.nvm.device.Devices;
@@ -31,6 +32,10 @@ public final class FlashHome implements Closeable {
     /** The file that has the label and the lock. */
     public Path labelFile() {
       return rocksDb ? path.resolve("SPILLCACHE") : path;
+    }
+
+    private String subject() {
+      return "flash path " + path;
     }
   }
 
@@ -65,14 +70,12 @@ public final class FlashHome implements Closeable {
     if (!PrivateFiles.createFile(file) && !Files.isRegularFile(file)) {
       throw foreign(spec, "regular file");
     }
-    return hold(spec, usedBefore);
+    return read(spec, FileClaim.take(file, spec.subject()), usedBefore);
   }
 
-  private static FlashHome hold(Spec spec, boolean usedBefore) throws IOException {
-    FileClaim claim = FileClaim.take(spec.labelFile(), "flash path " + spec.path);
+  private static FlashHome read(Spec spec, FileClaim claim, boolean usedBefore) throws IOException {
     try {
-      byte[] start = new byte[(int) Math.min(Device.BLOCK, claim.file().length())];
-      claim.file().readFully(start);
+      byte[] start = claim.start(Device.BLOCK);
       if (!FlashLabel.isOurs(start)
           && !(usedBefore && Arrays.equals(start, new byte[start.length]))) {
         throw foreign(spec, spec.rocksDb ? "directory" : "file");
@@ -96,8 +99,7 @@ public final class FlashHome implements Closeable {
 
   private static IllegalArgumentException foreign(Spec spec, String kind) {
     return new IllegalArgumentException(
-        "flash path "
-            + spec.path
+        spec.subject()
             + " holds something that Spillcache did not make, but must be new, an empty "
             + kind
             + " or a cache's own; it was left untouched");
@@ -106,6 +108,11 @@ public final class FlashHome implements Closeable {
   /** The label that was found, or null if it or the file was not whole. */
   public @Nullable FlashLabel label() {
     return label;
+  }
+
+  /** Whether the path still leads to the file that is held. */
+  public boolean isInPlace() {
+    return claim.isInPlace();
   }
 
   /** Writes a label for good. It must come before the first write to the log. */
@@ -144,32 +151,38 @@ public final class FlashHome implements Closeable {
     return open(true, nativeAccess, name);
   }
 
-  /** The label at a path that no cache holds, or null. It creates and changes nothing. */
+  /** The label at a path, or null, also if a cache holds it. It creates and changes nothing. */
   public static @Nullable FlashLabel peek(@Nullable Spec spec) throws IOException {
-    if (spec == null || !Files.isRegularFile(spec.labelFile())) {
-      return null;
-    }
-    try (FlashHome home = hold(spec, false)) {
-      return home.label;
-    } catch (IllegalArgumentException foreign) {
-      return null;
+    try (FlashHome home = spec == null ? null : lookAt(spec)) {
+      return home == null ? null : home.label;
     }
   }
 
   /** Deletes a log if it is still the one of that id, and tells whether it was. */
   public static boolean delete(Spec spec, long logId) throws IOException {
-    FlashLabel label = peek(spec);
-    if (label == null || label.logId() != logId) {
-      return false;
+    try (FlashHome home = lookAt(spec)) {
+      if (home == null || home.label == null || home.label.logId() != logId) {
+        return false;
+      }
+      if (spec.rocksDb) {
+        Devices.deleteRocksDb(spec.path);
+      }
+      Files.delete(spec.labelFile());
     }
-    if (spec.rocksDb) {
-      Devices.deleteRocksDb(spec.path);
-    }
-    Files.delete(spec.labelFile());
     if (isEmptyDirectory(spec.path)) {
       Files.delete(spec.path);
     }
     return true;
+  }
+
+  private static @Nullable FlashHome lookAt(Spec spec) throws IOException {
+    try {
+      return Files.isRegularFile(spec.labelFile())
+          ? read(spec, FileClaim.look(spec.labelFile(), spec.subject()), false)
+          : null;
+    } catch (IllegalArgumentException | InUseException somebodyElses) {
+      return null;
+    }
   }
 
   private Device open(boolean keep, boolean nativeAccess, String name) throws IOException {

@@ -1,0 +1,97 @@
+package io.spillcache.internal.it.restart;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.spillcache.HybridCache;
+import io.spillcache.Pool;
+import io.spillcache.ReadHandle;
+import io.spillcache.WriteHandle;
+import io.spillcache.internal.hybrid.Engine;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+
+/**
+ * Contents that use every stored field, in each tier. The format fixtures hold them, so they must
+ * not change.
+ */
+final class Stock {
+  static final InstantSource CLOCK = InstantSource.fixed(Instant.parse("2026-01-01T00:00:00Z"));
+
+  private static final int PLAIN = 900;
+  private static final int REMOVED = 3;
+  private static final int REPLACED = 4;
+  private static final long POOL_BYTES = 100_000;
+  private static final Duration TTL = Duration.ofMillis(86_400_123);
+
+  private Stock() {}
+
+  static void fill(HybridCache cache) {
+    Pool pool = cache.addPool("sessions", POOL_BYTES);
+    putSpecial(cache, pool, "flash");
+    for (int item = 0; item < PLAIN; item++) {
+      (item % 5 == 0 ? pool : cache).put(Items.key(item), Items.value(item, 1));
+    }
+    cache.remove(Items.key(REMOVED));
+    Items.put(cache, REPLACED, REPLACED + 1, 2);
+    Items.hits(cache, 1, 3, 1); // Into both tiers.
+    putSpecial(cache, pool, "ram");
+  }
+
+  private static void putSpecial(HybridCache cache, Pool pool, String tier) {
+    cache.put(tier + ":empty", new byte[0]);
+    try (WriteHandle parent = pool.allocate(tier + ":chain", Items.value(1, 7).length, TTL)) {
+      parent.memory().put(Items.value(1, 7));
+      for (int link = 2; link <= 3; link++) {
+        try (WriteHandle child = cache.allocateChainedItem(parent, Items.value(link, 7).length)) {
+          child.memory().put(Items.value(link, 7));
+          cache.addChainedItem(parent, child);
+        }
+      }
+      cache.insertOrReplace(parent);
+    }
+  }
+
+  static void assertBothTiers(HybridCache cache) {
+    assertThat(cache.stats().items()).isEqualTo(PLAIN - 1 + 4);
+    ((Engine) cache).checkInvariants();
+    assertSpecial(cache, "ram");
+    assertSpecial(cache, "flash");
+    assertThat(plainHits(cache)).isEqualTo(PLAIN - 1);
+    assertThat(Items.versionIn(cache, REPLACED)).isEqualTo(2);
+  }
+
+  /** Expects all that was on flash, which is {@code items} in number, and nothing else. */
+  static void assertFlashOnly(HybridCache cache, long items) {
+    assertThat(cache.stats().ramItems()).isZero();
+    assertThat(cache.stats().nvmItems()).isEqualTo(items).isGreaterThan(200);
+    ((Engine) cache).checkInvariants();
+    assertThat(cache.get("ram:chain")).isNull();
+    assertSpecial(cache, "flash");
+    assertThat(plainHits(cache)).isEqualTo(items - 2);
+  }
+
+  private static int plainHits(HybridCache cache) {
+    assertThat(cache.get(Items.key(REMOVED))).isNull();
+    return Items.hits(cache, 0, REPLACED, 1)
+        + Items.hits(cache, REPLACED, REPLACED + 1, 2)
+        + Items.hits(cache, REPLACED + 1, PLAIN, 1);
+  }
+
+  private static void assertSpecial(HybridCache cache, String tier) {
+    Pool pool = cache.pool("sessions");
+    assertThat(pool.size()).isEqualTo(POOL_BYTES);
+
+    try (ReadHandle chain = cache.find(tier + ":chain")) {
+      assertThat(chain.memory()).isEqualTo(ByteBuffer.wrap(Items.value(1, 7)));
+      assertThat(chain.wentToNvm()).isEqualTo(tier.equals("flash"));
+      assertThat(chain.chainedItems())
+          .containsExactly(ByteBuffer.wrap(Items.value(3, 7)), ByteBuffer.wrap(Items.value(2, 7)));
+      assertThat(chain.creationTime()).isEqualTo(CLOCK.instant());
+      assertThat(chain.expiryTime()).contains(CLOCK.instant().plus(TTL));
+    }
+    assertThat(cache.get(tier + ":empty")).isEmpty();
+    assertThat(pool.stats().items()).as("items of the pool in RAM").isPositive();
+  }
+}

@@ -125,15 +125,28 @@
               </archive>
             </configuration>
           </plugin>
+          <!-- The one Javadoc jar: no other module has a public package. -->
           <plugin>
             <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
             <configuration>
+              <!-- A test in the docs module finds missing comments; "missing" would also ask for every tag. -->
+              <doclint>all,-missing</doclint>
+              <failOnWarnings>true</failOnWarnings>
               <excludePackageNames>io.spillcache.internal:io.spillcache.internal.*</excludePackageNames>
               <legacyMode>true</legacyMode>
               <detectOfflineLinks>false</detectOfflineLinks>
-              <failOnWarnings>true</failOnWarnings>
               <bottom>Spillcache ${project.version}</bottom>
+              <notimestamp>true</notimestamp>
+              <quiet>true</quiet>
             </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+              </execution>
+            </executions>
           </plugin>
         </plugins>
       </build>

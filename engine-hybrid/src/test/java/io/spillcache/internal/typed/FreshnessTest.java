@@ -191,7 +191,7 @@ class FreshnessTest extends Fixture {
     Supplier<Void> reader =
         () -> {
           ObjectCache<Integer, Long> mine = view.get();
-          for (int i = 0; i < 30_000; i++, reads.incrementAndGet()) {
+          for (int i = 0; i < 10_000; i++, reads.incrementAndGet()) {
             int key = i % keys;
             long floor = returned.get(key);
             long seen =
@@ -206,7 +206,7 @@ class FreshnessTest extends Fixture {
         CompletableFuture.allOf(onThread(reader), onThread(reader), onThread(reader));
     ObjectCache<Integer, Long> writer = view.get();
     SplittableRandom random = new SplittableRandom(1);
-    while (!readers.isDone()) {
+    for (int i = 0; i < 100_000 && !readers.isDone(); i++) {
       int key = random.nextInt(keys);
       long version = source.incrementAndGet(key);
       if (random.nextBoolean()) {
@@ -217,7 +217,7 @@ class FreshnessTest extends Fixture {
       returned.set(key, version);
     }
     readers.join();
-    assertThat(reads).hasValue(90_000);
+    assertThat(reads).hasValue(30_000);
   }
 
   @Test

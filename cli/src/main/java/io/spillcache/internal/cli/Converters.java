@@ -1,6 +1,8 @@
 package io.spillcache.internal.cli;
 
 import io.spillcache.Admission;
+import io.spillcache.internal.api.BuiltInAdmission;
+import io.spillcache.internal.cli.size.Policy;
 import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
@@ -65,6 +67,15 @@ final class Converters {
         throw new BadInputException(
             Text.quote(text) + " is not all, reused or a probability from 0 to 1", e);
       }
+    }
+  }
+
+  static final class PolicyName extends Converter<Policy> {
+    @Override
+    Policy parse(String text) {
+      return text.strip().equalsIgnoreCase("budget")
+          ? Policy.BUDGET
+          : new Policy((BuiltInAdmission) new AdmissionName().parse(text), false);
     }
   }
 

@@ -4,6 +4,7 @@ import static io.spillcache.internal.cli.text.BadInputException.require;
 
 import io.spillcache.CacheConfig;
 import io.spillcache.NvmConfig;
+import io.spillcache.internal.cli.replay.ReplaySettings;
 import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Text;
 import java.nio.file.Path;
@@ -20,18 +21,12 @@ final class Limits {
 
   static void checkNvm(NvmConfig.Backend backend, long bytes) {
     if (bytes != 0) {
-      check("--nvm", () -> nvm(backend, Path.of("."), bytes));
+      check("--nvm", () -> ReplaySettings.nvm(backend, Path.of("."), bytes));
     }
   }
 
   static void checkRange(String option, long value, long max) {
     require(value >= 1 && value <= max, option, value, "from 1 to " + Text.count(max));
-  }
-
-  static NvmConfig nvm(NvmConfig.Backend backend, Path directory, long bytes) {
-    return backend == NvmConfig.Backend.FILE
-        ? NvmConfig.file(directory.resolve("cache.nvm"), bytes)
-        : NvmConfig.rocksDb(directory.resolve("rocksdb"), bytes);
   }
 
   private static void check(String option, Supplier<?> setting) {

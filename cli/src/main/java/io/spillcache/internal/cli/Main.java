@@ -7,6 +7,7 @@ import java.io.FileOutputStream;
 import java.io.InputStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystemException;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -24,7 +25,13 @@ import picocli.CommandLine.UnmatchedArgumentException;
     sortOptions = false,
     abbreviateSynopsis = true,
     usageHelpAutoWidth = true,
-    subcommands = {ReplayCommand.class, CommandLine.HelpCommand.class})
+    subcommands = {
+      ReplayCommand.class,
+      SizeCommand.class,
+      InspectCommand.class,
+      DropCommand.class,
+      CommandLine.HelpCommand.class
+    })
 public final class Main {
   static final int FAILURE = 1;
   static final int BAD_INPUT = 2;
@@ -84,10 +91,11 @@ public final class Main {
     }
     // The cache refuses an impossible configuration, or another's files, as an illegal argument.
     boolean badInput = e instanceof BadInputException || e instanceof IllegalArgumentException;
-    return complain(
-        err,
-        Objects.requireNonNullElse(e.getMessage(), e.toString()),
-        badInput ? BAD_INPUT : FAILURE);
+    String message =
+        e instanceof FileSystemException named
+            ? named.getFile() + ": " + Text.reason(named)
+            : Objects.requireNonNullElse(e.getMessage(), e.toString());
+    return complain(err, message, badInput ? BAD_INPUT : FAILURE);
   }
 
   static int complain(PrintWriter err, String message, int status) {

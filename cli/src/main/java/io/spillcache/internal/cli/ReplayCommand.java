@@ -1,14 +1,11 @@
 package io.spillcache.internal.cli;
 
 import io.spillcache.Admission;
-import io.spillcache.CacheConfig;
 import io.spillcache.NvmConfig;
 import io.spillcache.NvmState;
-import io.spillcache.internal.cli.replay.Replay;
 import io.spillcache.internal.cli.replay.ReplayResult;
+import io.spillcache.internal.cli.replay.ReplaySettings;
 import io.spillcache.internal.cli.replay.ReplayText;
-import io.spillcache.internal.cli.replay.ScratchCache;
-import io.spillcache.internal.cli.replay.TraceClock;
 import io.spillcache.internal.cli.text.Progress;
 import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.cli.trace.Trace;
@@ -97,27 +94,24 @@ final class ReplayCommand implements Callable<Integer> {
       ReplayText.print(result, out);
     }
     out.flush();
-    if (result.wrongValues() > 0) {
-      String count = Text.count(result.wrongValues(), "wrong value");
-      return Main.complain(err, "the cache returned " + count, Main.FAILURE);
-    }
+
     return result.nvmState().equals(NvmState.FAILED.name())
         ? Main.complain(err, "the flash device failed during the replay", Main.FAILURE)
-        : 0;
+        : status(result.wrongValues(), err);
+  }
+
+  static int status(long wrongValues, PrintWriter err) {
+    return wrongValues == 0
+        ? 0
+        : Main.complain(
+            err, "the cache returned " + Text.count(wrongValues, "wrong value"), Main.FAILURE);
   }
 
   private ReplayResult replay(PrintWriter err) throws InterruptedException {
     try (Trace trace = source.open(command);
-        ScratchCache scratch = new ScratchCache();
         Progress progress = new Progress(err, "Replaying")) {
-      TraceClock clock = new TraceClock();
-      CacheConfig.Builder config = CacheConfig.builder().name("replay").ramSize(ram).clock(clock);
-      if (nvm > 0) {
-        NvmConfig flash =
-            Limits.nvm(backend, scratch.directory(directory, nvm), nvm).withAdmission(admission);
-        config.nvm(writeBudget == 0 ? flash : flash.withWriteBudget(writeBudget));
-      }
-      return new Replay(scratch.create(config.build()), clock, threads, inFlight)
+      return new ReplaySettings(
+              ram, nvm, backend, directory, admission, writeBudget, threads, inFlight)
           .run(trace, progress);
     }
   }

@@ -75,8 +75,8 @@ final class TraceOptions {
   @Option(
       names = "--requests",
       paramLabel = "N",
-      description = "Built-in workload. Default: 400000.")
-  long requests = 400_000;
+      description = "Built-in workload. Default: 300000.")
+  long requests = 300_000;
 
   @Option(names = "--keys", paramLabel = "N", description = "Built-in workload. Default: 100000.")
   long keys = 100_000;

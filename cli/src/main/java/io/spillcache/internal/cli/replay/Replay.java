@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a trace on the calling thread and deals its requests, by key, to the workers' threads. */
-public final class Replay {
+final class Replay {
   private static final int REQUESTS_PER_ROUND = 4096;
   private static final int BATCHES_PER_LANE = 4;
 
@@ -22,7 +22,7 @@ public final class Replay {
   private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
 
   /** A replay on {@code cache}, which must be empty and have {@code clock} as its clock. */
-  public Replay(HybridCache cache, TraceClock clock, int threads, int inFlight) {
+  Replay(HybridCache cache, TraceClock clock, int threads, int inFlight) {
     this.cache = cache;
     for (int i = 0; i < threads; i++) {
       lanes.add(
@@ -30,18 +30,18 @@ public final class Replay {
     }
   }
 
-  /** Runs the whole trace, and waits for the flash writes that it caused. */
-  public ReplayResult run(Trace trace, Progress progress) throws InterruptedException {
+  /** Runs {@code request} and the rest of its trace, and waits for the flash writes that follow. */
+  ReplayResult run(Request request, Trace trace, Progress progress) throws InterruptedException {
     long started = System.nanoTime();
     lanes.forEach(lane -> lane.thread.start());
     try {
-      Request request = new Request();
-      for (long count = 1; failure.get() == null && trace.next(request); count++) {
+      long count = 0;
+      do {
         lanes.get((int) (((request.id & 0xFFFF_FFFFL) * lanes.size()) >>> 32)).add(request);
-        if (count % 1024 == 0) {
+        if (++count % 1024 == 0) {
           progress.update(trace.progress(), count, "request");
         }
-      }
+      } while (failure.get() == null && trace.next(request));
     } finally {
       for (Lane lane : lanes) {
         lane.handOver(true);

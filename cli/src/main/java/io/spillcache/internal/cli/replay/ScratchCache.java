@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A cache for one replay, whose files are removed when it is closed or the JVM is stopped. */
-public final class ScratchCache implements AutoCloseable {
+final class ScratchCache implements AutoCloseable {
   private static final Set<String> IN_MEMORY = Set.of("tmpfs", "ramfs");
 
   private final Thread hook = new Thread(this::discard, "spillcache-cleanup");
@@ -26,12 +26,12 @@ public final class ScratchCache implements AutoCloseable {
   private @Nullable HybridCache cache;
   private boolean discarded;
 
-  public ScratchCache() {
+  ScratchCache() {
     Runtime.getRuntime().addShutdownHook(hook);
   }
 
   /** Makes a private directory with room for {@code bytes}, in {@code parent} or else on a disk. */
-  public synchronized Path directory(@Nullable Path parent, long bytes) {
+  synchronized Path directory(@Nullable Path parent, long bytes) {
     checkRunning();
     Path place = parent == null ? onDisk(bytes) : parent;
     try {
@@ -51,7 +51,7 @@ public final class ScratchCache implements AutoCloseable {
     }
   }
 
-  public synchronized HybridCache create(CacheConfig config) {
+  synchronized HybridCache create(CacheConfig config) {
     checkRunning();
     cache = HybridCache.create(config);
     return cache;

@@ -5,7 +5,7 @@ import java.time.InstantSource;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** The cache's clock during a replay: the latest time in the trace, so that expiry follows it. */
-public final class TraceClock implements InstantSource {
+final class TraceClock implements InstantSource {
   private final AtomicLong millis = new AtomicLong();
 
   void advanceTo(long time) {

@@ -23,19 +23,32 @@ public final class Table {
   }
 
   public void print(PrintWriter out) {
+    padded().forEach(row -> out.println(String.join("  ", row).stripTrailing()));
+  }
+
+  /** Prints a Markdown table, whose heading is the first row. */
+  public void printMarkdown(PrintWriter out) {
+    List<List<String>> lines = padded();
+    lines.add(1, lines.get(0).stream().map(cell -> "-".repeat(cell.length() - 1) + ":").toList());
+    lines.forEach(row -> out.println("| " + String.join(" | ", row) + " |"));
+  }
+
+  private List<List<String>> padded() {
     int[] widths = new int[rows.stream().mapToInt(List::size).max().orElse(0)];
     for (List<String> row : rows) {
       for (int i = 0; i < row.size(); i++) {
         widths[i] = Math.max(widths[i], row.get(i).length());
       }
     }
+    List<List<String>> padded = new ArrayList<>();
     for (List<String> row : rows) {
-      StringBuilder line = new StringBuilder();
+      List<String> cells = new ArrayList<>();
       for (int i = 0; i < row.size(); i++) {
         String padding = " ".repeat(widths[i] - row.get(i).length());
-        line.append(i < leftAligned ? row.get(i) + padding : padding + row.get(i)).append("  ");
+        cells.add(i < leftAligned ? row.get(i) + padding : padding + row.get(i));
       }
-      out.println(line.toString().stripTrailing());
+      padded.add(cells);
     }
+    return padded;
   }
 }

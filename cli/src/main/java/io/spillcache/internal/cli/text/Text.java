@@ -2,6 +2,7 @@ package io.spillcache.internal.cli.text;
 
 import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
+import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -83,6 +84,10 @@ public final class Text {
     }
     String reason = e instanceof FileSystemException named ? named.getReason() : e.getMessage();
     return reason == null ? e.getClass().getSimpleName() : reason;
+  }
+
+  public static JsonObject jsonTree(Record value) {
+    return GSON.toJsonTree(value).getAsJsonObject();
   }
 
   /** JSON with {@code <} and {@code &} escaped, so that it is safe inside a page too. */

@@ -45,7 +45,7 @@ public record Workload(
       request.id = Request.mix(salt + Math.max(1, Math.min(keys, rank)));
       request.op = random.nextDouble() < writeShare ? Op.WRITE : Op.READ;
       request.keySize = 16;
-      double place = (Request.mix(request.id) >>> 11) * 0x1p-53;
+      double place = (Request.mix(request.id ^ salt) >>> 11) * 0x1p-53;
       request.size = Math.round(minSize * Math.exp(place * sizeSpread));
       request.time = (long) (made++ * 1000.0 / rate);
       request.ttl = 0;

@@ -1,0 +1,29 @@
+package io.spillcache.internal.cli.sim;
+
+/** The value that each key has now, wherever it is, and the time. Keys are numbered from 1. */
+final class Entries {
+  final Sample sample;
+  final int[] size;
+  long now;
+
+  /** When each value expires, or 0; empty if none does. */
+  private final long[] expiry;
+
+  Entries(Sample sample) {
+    this.sample = sample;
+    size = new int[sample.keys() + 1];
+    expiry = new long[sample.expires() ? size.length : 0];
+    now = sample.at(0).time();
+  }
+
+  void set(int key, int valueSize, int ttl) {
+    size[key] = valueSize;
+    if (expiry.length > 0) {
+      expiry[key] = ttl == 0 ? 0 : now + 1000L * ttl;
+    }
+  }
+
+  boolean isExpired(int key) {
+    return expiry.length > 0 && expiry[key] != 0 && expiry[key] <= now;
+  }
+}

@@ -1,0 +1,140 @@
+package io.spillcache.internal.cli.sim;
+
+import io.spillcache.internal.core.Memory;
+import io.spillcache.internal.nvm.AdmissionControl;
+import io.spillcache.internal.nvm.LogGeometry;
+import io.spillcache.internal.nvm.RecordLayout;
+import io.spillcache.internal.nvm.RewritePolicy;
+import io.spillcache.internal.nvm.Spill;
+import it.unimi.dsi.fastutil.longs.LongArrayFIFOQueue;
+import java.util.BitSet;
+import java.util.function.IntPredicate;
+
+/**
+ * The flash log as a queue of record lengths, under the engine's own admission and rewrite
+ * policies. The device always keeps up. Positions count the bytes of sampled records alone.
+ */
+final class FlashModel {
+  /** The log starts here, so that a position of 0 means "not on flash". */
+  private static final long START = 1;
+
+  long bytesWritten;
+  long rewriteReads;
+  long mostItems;
+
+  private final Entries entries;
+  private final IntPredicate inRam;
+  private final LogGeometry geometry;
+  private final AdmissionControl admission;
+  private final RewritePolicy rewrites;
+  private final double rate;
+  private final long regionBytes;
+  private final long reclaimAbove;
+  private final long[] position;
+  private final BitSet wasHit = new BitSet();
+
+  /** Each record's key and length, oldest first, whether or not it is still in the index. */
+  private final LongArrayFIFOQueue records = new LongArrayFIFOQueue();
+
+  private long head = START;
+  private long tail = START;
+  private long oldestRecord = START;
+  private long items;
+
+  FlashModel(Entries entries, Setup setup, IntPredicate inRam) {
+    this.entries = entries;
+    this.inRam = inRam;
+    rate = entries.sample.rate();
+    geometry = LogGeometry.ofFile(setup.nvmBytes());
+    rewrites = new RewritePolicy(geometry);
+    regionBytes = scaled(geometry.regionBytes());
+    reclaimAbove = scaled(geometry.reclaimAbove(geometry.span()));
+    position = new long[entries.size.length];
+    AdmissionControl.Settings settings =
+        new AdmissionControl.Settings(
+            setup.admission().reusedOnly(),
+            setup.admission().probability(),
+            scaled(setup.writeBudget()));
+    Memory history =
+        Memory.direct((int) scaled(settings.memoryBytes(setup.nvmBytes())) + Long.BYTES);
+    admission = new AdmissionControl(settings, setup.nvmBytes(), history, 1, entries.now);
+  }
+
+  private long scaled(long bytes) {
+    return (long) Math.ceil(bytes * rate);
+  }
+
+  /** What a sampled record stands for, to a policy that knows the whole tier's size. */
+  private int weighed(int bytes) {
+    return (int) (bytes / rate);
+  }
+
+  boolean contains(int key) {
+    return position[key] != 0;
+  }
+
+  void invalidate(int key) {
+    if (contains(key)) {
+      position[key] = 0;
+      items--;
+    }
+  }
+
+  /** Takes an item that RAM has evicted. One whose copy is still here needs no write. */
+  void spill(int key, boolean wasRead) {
+    if (entries.isExpired(key)) {
+      invalidate(key);
+    } else if (contains(key)) {
+      wasHit.set(key);
+    } else {
+      int bytes =
+          geometry.aligned(RecordLayout.bytes(entries.sample.keySize(key), entries.size[key]));
+      if (bytes <= geometry.maxRecordBytes()
+          && admission.judge(entries.sample.hash(key), weighed(bytes), wasRead, entries.now)
+              == Spill.WRITTEN) {
+        mostItems = Math.max(mostItems, ++items);
+        append(key, bytes);
+        while (head - tail > reclaimAbove) {
+          reclaimRegion();
+        }
+      }
+    }
+  }
+
+  private void append(int key, int bytes) {
+    position[key] = head;
+    wasHit.clear(key);
+    records.enqueue(((long) key << 32) | bytes);
+    head += bytes;
+    bytesWritten += bytes;
+    admission.charge(bytes);
+  }
+
+  private void reclaimRegion() {
+    tail += regionBytes;
+    rewrites.beginRegion();
+    while (oldestRecord < tail && !records.isEmpty()) {
+      long record = records.dequeueLong();
+      int key = (int) (record >>> 32);
+      int bytes = (int) record;
+      if (position[key] == oldestRecord) {
+        if (earnsRewrite(key, bytes)) {
+          append(key, bytes);
+        } else {
+          invalidate(key);
+        }
+      }
+      oldestRecord += bytes;
+    }
+  }
+
+  private boolean earnsRewrite(int key, int bytes) {
+    if (!rewrites.wants(wasHit.get(key), inRam.test(key))) {
+      return false;
+    }
+    rewriteReads++;
+    return rewrites.take(weighed(bytes))
+        && !entries.isExpired(key)
+        && admission.allowsRewrite(entries.now);
+  }
+}

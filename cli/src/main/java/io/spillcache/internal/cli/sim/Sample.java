@@ -1,0 +1,232 @@
+package io.spillcache.internal.cli.sim;
+
+import io.spillcache.internal.cli.text.Progress;
+import io.spillcache.internal.cli.trace.Op;
+import io.spillcache.internal.cli.trace.Request;
+import io.spillcache.internal.cli.trace.Trace;
+import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * A trace in memory: all of it if it fits, else every request for the keys whose hash is below a
+ * threshold, which falls as the trace grows. A cache scaled down alike behaves as the whole one.
+ */
+public final class Sample {
+  /**
+   * Bounds on what is kept.
+   *
+   * @param rate the largest share of the keys
+   */
+  public record Bounds(double rate, int requests, int keys) {
+    /** Leaves room for several simulations at once in a heap of 1 GiB. */
+    public static Bounds of(double rate) {
+      return new Bounds(rate, 8 << 20, 2 << 20);
+    }
+  }
+
+  /** Totals of the whole trace up to a point, and how many requests were kept of it. */
+  public record Mark(long requests, long reads, double readBytes, long time, int kept) {}
+
+  private static final int MAX_MARKS = 1 << 15;
+  private static final double SHRINK = 0.8;
+  private static final Op[] OPS = {Op.READ, Op.WRITE, Op.DELETE};
+  private static final int OP_BITS = 2;
+
+  // By request. Keys are numbered from 1, and a time's low bits hold the operation.
+  private int[] keyOf = new int[1024];
+  private int[] sizeOf = new int[1024];
+  private int[] ttlOf = new int[1024];
+  private long[] timeOf = new long[1024];
+  private int kept;
+
+  // By key.
+  private long[] idOf = new long[1024];
+  private int[] keySizeOf = new int[1024];
+  private int keys;
+
+  private final Bounds bounds;
+  private final Long2IntOpenHashMap numbers = new Long2IntOpenHashMap();
+  private List<Mark> marks = new ArrayList<>();
+  private long threshold;
+  private boolean expires;
+
+  private Sample(Bounds bounds) {
+    this.bounds = bounds;
+    threshold = (long) (bounds.rate() * 0x1p63);
+  }
+
+  /** Reads the whole trace, once. */
+  public static Sample of(Trace trace, Bounds bounds, Progress progress) {
+    Sample sample = new Sample(bounds);
+    sample.read(trace, progress);
+    return sample;
+  }
+
+  private void read(Trace trace, Progress progress) {
+    Request request = new Request();
+    long requests = 0;
+    long reads = 0;
+    double readBytes = 0;
+    long time = 0;
+    long markMask = 0;
+    while (trace.next(request)) {
+      time = Math.max(time, request.time);
+      if ((requests & markMask) == 0) {
+        if (marks.size() == MAX_MARKS) {
+          marks =
+              new ArrayList<>(
+                  IntStream.range(0, MAX_MARKS / 2).mapToObj(i -> marks.get(2 * i)).toList());
+          markMask = 2 * markMask + 1;
+        }
+        marks.add(new Mark(requests, reads, readBytes, time, kept));
+        progress.update(trace.progress(), requests, "request");
+      }
+      requests++;
+      if (request.op == Op.READ) {
+        reads++;
+        readBytes += (double) request.size;
+      }
+      if (request.id >>> 1 <= threshold) {
+        keep(request, time);
+        while (kept >= bounds.requests() || keys >= bounds.keys()) {
+          shrink();
+        }
+      }
+    }
+    marks.add(new Mark(requests, reads, readBytes, time, kept));
+    numbers.clear();
+    numbers.trim();
+  }
+
+  private void keep(Request request, long time) {
+    int key = numbers.get(request.id);
+    if (key == 0) {
+      key = ++keys;
+      if (key == idOf.length) {
+        idOf = Arrays.copyOf(idOf, key + key / 2);
+        keySizeOf = Arrays.copyOf(keySizeOf, idOf.length);
+      }
+      idOf[key] = request.id;
+      keySizeOf[key] = request.keySize;
+      numbers.put(request.id, key);
+    }
+    if (kept == keyOf.length) {
+      keyOf = Arrays.copyOf(keyOf, 2 * kept);
+      sizeOf = Arrays.copyOf(sizeOf, 2 * kept);
+      ttlOf = Arrays.copyOf(ttlOf, 2 * kept);
+      timeOf = Arrays.copyOf(timeOf, 2 * kept);
+    }
+    keyOf[kept] = key;
+    sizeOf[kept] = (int) Math.min(Integer.MAX_VALUE, request.size);
+    ttlOf[kept] = request.ttl;
+    timeOf[kept++] =
+        (time << OP_BITS) | (request.op == Op.READ ? 0 : request.op == Op.WRITE ? 1 : 2);
+    expires |= request.ttl > 0;
+  }
+
+  private void shrink() {
+    threshold = (long) (threshold * SHRINK) - 1;
+    int[] renumbered = new int[keys + 1];
+    numbers.clear();
+    keys = 0;
+    for (int key = 1; key < renumbered.length; key++) {
+      if (idOf[key] >>> 1 <= threshold) {
+        renumbered[key] = ++keys;
+        idOf[keys] = idOf[key];
+        keySizeOf[keys] = keySizeOf[key];
+        numbers.put(idOf[keys], keys);
+      }
+    }
+    int before = kept;
+    kept = 0;
+    int from = 0;
+    for (int m = 0; m <= marks.size(); m++) {
+      for (int end = m < marks.size() ? marks.get(m).kept() : before; from < end; from++) {
+        if (renumbered[keyOf[from]] != 0) {
+          keyOf[kept] = renumbered[keyOf[from]];
+          sizeOf[kept] = sizeOf[from];
+          ttlOf[kept] = ttlOf[from];
+          timeOf[kept++] = timeOf[from];
+        }
+      }
+      if (m < marks.size()) {
+        Mark old = marks.get(m);
+        marks.set(m, new Mark(old.requests(), old.reads(), old.readBytes(), old.time(), kept));
+      }
+    }
+  }
+
+  /** The share of the keys that was kept: exactly 1 if all were. */
+  public double rate() {
+    return Math.max(1, threshold) * 0x1p-63;
+  }
+
+  /** The keys that were kept. */
+  public int keys() {
+    return keys;
+  }
+
+  /** The totals after about this share of the requests. */
+  public Mark at(double share) {
+    long wanted = Math.round(share * end().requests());
+    return marks.stream()
+        .min(Comparator.comparingLong(mark -> Math.abs(mark.requests() - wanted)))
+        .orElseThrow();
+  }
+
+  public Mark end() {
+    return marks.get(marks.size() - 1);
+  }
+
+  /**
+   * The bytes of all the trace's objects, each at its largest, with {@code overhead} and its key.
+   */
+  public long footprint(int overhead) {
+    int[] largest = new int[keys + 1];
+    for (int i = 0; i < kept; i++) {
+      largest[key(i)] = Math.max(largest[key(i)], op(i) == Op.DELETE ? 0 : size(i));
+    }
+    long bytes = 0;
+    for (int key = 1; key <= keys; key++) {
+      bytes += largest[key] == 0 ? 0 : (long) largest[key] + keySize(key) + overhead;
+    }
+    return (long) (bytes / rate());
+  }
+
+  boolean expires() {
+    return expires;
+  }
+
+  int key(int request) {
+    return keyOf[request];
+  }
+
+  int size(int request) {
+    return sizeOf[request];
+  }
+
+  int ttl(int request) {
+    return ttlOf[request];
+  }
+
+  long time(int request) {
+    return timeOf[request] >>> OP_BITS;
+  }
+
+  Op op(int request) {
+    return OPS[(int) timeOf[request] & ((1 << OP_BITS) - 1)];
+  }
+
+  int keySize(int key) {
+    return keySizeOf[key];
+  }
+
+  /** A hash that does not share the bias of the sampled ids. */
+  long hash(int key) {
+    return Request.mix(idOf[key]);
+  }
+}

@@ -1,0 +1,115 @@
+package io.spillcache.internal.cli.size;
+
+import io.spillcache.internal.cli.text.Text;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/** An answer as one page that needs no network: its style, its script and ECharts are inside it. */
+public final class HtmlReport {
+  private static final String ECHARTS =
+      "/META-INF/resources/webjars/echarts/5.3.1/dist/echarts.common.min.js";
+  private static final Pattern SLOT = Pattern.compile("\\{\\{(\\w+)}}");
+
+  private HtmlReport() {}
+
+  public static String render(Answer answer) throws IOException {
+    Map<String, String> slots = new HashMap<>();
+    slots.put("name", escape(answer.trace().name().replaceFirst("(?s).*/", "")));
+    slots.put("trace", escape(Wording.trace(answer.trace())));
+    slots.put("verdict", answer.recommendation() == null ? "No recommendation" : "Recommended");
+    slots.put("headline", escape(Wording.headline(answer)));
+    slots.put("findings", escape(String.join(" ", Wording.findings(answer))));
+    slots.put("tiles", tiles(answer));
+    slots.put("warnings", each(answer.warnings(), "p class=\"warning\"", "p"));
+    slots.put("table", table(answer));
+    String java = answer.recommendedJava();
+    slots.put(
+        "java",
+        java == null
+            ? ""
+            : "<section><h2>Configuration</h2><pre>" + escape(java, true) + "</pre></section>");
+    slots.put("method", escape(Wording.method(answer.trace())));
+    slots.put("format", escape(answer.trace().format()));
+    slots.put("prices", escape(Wording.prices(answer.pricesPerGiB())));
+    slots.put("typicalDwpd", Text.number(Warnings.TYPICAL_DWPD));
+    slots.put("answer", Text.json(answer));
+    slots.put("style", resource("report.css"));
+    slots.put("script", resource("report.js"));
+    slots.put("echarts", resource(ECHARTS));
+    // One pass, so that a name that looks like a slot is never filled in.
+    return SLOT.matcher(resource("report.html"))
+        .replaceAll(
+            slot -> Matcher.quoteReplacement(Objects.requireNonNull(slots.get(slot.group(1)))));
+  }
+
+  private static String tiles(Answer answer) {
+    Point choice = answer.recommendation();
+    Point alone = answer.ramAlone();
+    Question.Prices prices = answer.pricesPerGiB();
+    StringBuilder tiles = new StringBuilder();
+    if (choice == null) {
+      tiles.append(tile(Text.percent(answer.targetHitRatio()), "target hit ratio"));
+      tiles.append(tile(Text.percent(answer.bestHitRatio()), "best possible"));
+    } else {
+      tiles.append(tile(Text.percent(choice.hitRatio()), "hit ratio"));
+      Double dwpd = choice.dwpd();
+      if (dwpd != null && choice.nvmBytes() > 0) {
+        tiles.append(tile(Text.number(dwpd), "drive writes a day"));
+      }
+      tiles.append(tile(prices.format(choice.cost()), "cost"));
+    }
+    if (alone != null) {
+      tiles.append(tile(prices.format(alone.cost()), "with RAM alone"));
+    }
+    return tiles.toString();
+  }
+
+  private static String tile(String figure, String label) {
+    return "<div><b>" + escape(figure) + "</b>" + label + "</div>";
+  }
+
+  private static String table(Answer answer) {
+    List<List<String>> rows = Wording.table(answer);
+    StringBuilder html =
+        new StringBuilder(
+            "<thead><tr>" + each(rows.get(0), "th", "th") + "<th></th></tr></thead><tbody>");
+    for (int i = 1; i < rows.size(); i++) {
+      String remark = Wording.remark(answer, answer.points().get(i - 1));
+      html.append("\n<tr class=\"").append(remark.replace(' ', '-')).append("\">");
+      html.append(each(rows.get(i), "td", "td")).append("<td>").append(remark).append("</td></tr>");
+    }
+    return html.append("</tbody>").toString();
+  }
+
+  private static String each(List<String> texts, String open, String close) {
+    return texts.stream()
+        .map(text -> "<" + open + ">" + escape(text) + "</" + close + ">")
+        .collect(Collectors.joining());
+  }
+
+  private static String escape(String text) {
+    return escape(text, false);
+  }
+
+  private static String escape(String text, boolean keepLines) {
+    return (keepLines ? text : Text.printable(text))
+        .replace("&", "&amp;")
+        .replace("<", "&lt;")
+        .replace(">", "&gt;")
+        .replace("\"", "&quot;");
+  }
+
+  private static String resource(String name) throws IOException {
+    try (InputStream in = HtmlReport.class.getResourceAsStream(name)) {
+      return new String(Objects.requireNonNull(in, name).readAllBytes(), StandardCharsets.UTF_8);
+    }
+  }
+}

@@ -1,0 +1,56 @@
+package io.spillcache.internal.cli.size;
+
+import io.spillcache.internal.api.BuiltInAdmission;
+import io.spillcache.internal.cli.sim.Setup;
+import io.spillcache.internal.cli.text.Sizes;
+import java.math.BigDecimal;
+
+/**
+ * An admission policy to compare.
+ *
+ * @param budgeted whether a write budget holds flash to the endurance limit
+ */
+public record Policy(BuiltInAdmission admission, boolean budgeted) {
+  public static final Policy ALL = new Policy(BuiltInAdmission.ALL, false);
+  public static final Policy BUDGET = new Policy(BuiltInAdmission.ALL, true);
+
+  /** The cache may borrow 2% over its budget, and must still keep within the limit. */
+  private static final double BUDGET_MARGIN = 0.97;
+
+  String name() {
+    if (budgeted) {
+      return "budget";
+    }
+    return admission.reusedOnly() ? "reused" : admission.probability() == 1 ? "all" : probability();
+  }
+
+  Setup setup(long ramBytes, long nvmBytes, double dwpd) {
+    long budget = budgeted ? Math.max(1, (long) (BUDGET_MARGIN * dwpd * nvmBytes)) : 0;
+    return new Setup(ramBytes, nvmBytes, admission, budget);
+  }
+
+  /** The configuration of a setup as Java to paste. */
+  static String java(Setup setup) {
+    StringBuilder java = new StringBuilder("CacheConfig config = CacheConfig.builder()\n");
+    java.append("    .ramSize(").append(Sizes.java(setup.ramBytes())).append(")\n");
+    if (setup.nvmBytes() > 0) {
+      java.append("    .nvm(NvmConfig.file(Path.of(\"cache.nvm\"), ");
+      java.append(Sizes.java(setup.nvmBytes())).append(')');
+      if (setup.admission().reusedOnly()) {
+        java.append("\n        .withAdmission(Admission.reused())");
+      } else if (setup.admission().probability() < 1) {
+        java.append("\n        .withAdmission(Admission.probability(");
+        java.append(setup.admission().probability()).append("))");
+      }
+      if (setup.writeBudget() > 0) {
+        java.append("\n        .withWriteBudget(").append(setup.writeBudget()).append("L)");
+      }
+      java.append(")\n");
+    }
+    return java.append("    .build();").toString();
+  }
+
+  private String probability() {
+    return BigDecimal.valueOf(admission.probability()).stripTrailingZeros().toPlainString();
+  }
+}

@@ -1,0 +1,53 @@
+package io.spillcache.internal.cli.size;
+
+import io.spillcache.internal.cli.text.BadInputException;
+import io.spillcache.internal.cli.text.Text;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the user wants to know. Empty lists of sizes are chosen from the trace's footprint.
+ *
+ * @param targetHitRatio null for a share of the best that any cache could do
+ * @param dwpd the endurance limit in drive writes per day, or null for none
+ * @param warmUp the share of the requests to leave out of the figures
+ */
+public record Question(
+    List<Long> ram,
+    List<Long> nvm,
+    List<Policy> policies,
+    @Nullable Double targetHitRatio,
+    @Nullable Double dwpd,
+    double warmUp,
+    Prices prices) {
+  /** The most points that a run takes. */
+  public static final int MAX_POINTS = 400;
+
+  /** Prices per GiB. */
+  public record Prices(double ram, double nvm, String currency) {
+    /** The flash index is in memory beside the RAM tier, so it is paid for as RAM. */
+    double of(long ramBytes, long nvmIndexBytes, long nvmBytes) {
+      return ((ramBytes + nvmIndexBytes) * ram + nvmBytes * nvm) / (1 << 30);
+    }
+
+    String format(double cost) {
+      String amount =
+          cost >= 100 || cost < 0.01 ? Text.number(cost) : String.format(Locale.ROOT, "%.2f", cost);
+      return currency + (currency.length() > 1 ? " " : "") + amount;
+    }
+  }
+
+  public Question {
+    long rams = ram.isEmpty() ? Grid.RAM_SIZES : ram.size();
+    long nvms = nvm.isEmpty() ? Grid.MAX_NVM_SIZES : nvm.size();
+    long points = rams * nvms * policies.size();
+    if (points > MAX_POINTS) {
+      throw new BadInputException(
+          "the grid has "
+              + Text.count(points)
+              + " points (RAM sizes x flash sizes x policies), but the limit is "
+              + MAX_POINTS);
+    }
+  }
+}

@@ -1,0 +1,168 @@
+'use strict';
+(() => {
+  const answer = JSON.parse(document.getElementById('answer').textContent);
+  const { points, recommendation, ramAlone } = answer;
+  const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#7a6a00', '#6a51a3'];
+  const INK = '#1c2530';
+  const MUTED = '#525f6d';
+  const RED = '#b3261e';
+
+  const distinct = values => [...new Set(values)];
+  const rams = distinct(points.map(p => p.ramBytes));
+  const nvms = distinct(points.map(p => p.nvmBytes));
+  const policies = distinct(points.filter(p => p.nvmBytes > 0).map(p => p.admission));
+  const timed = points[0].dwpd !== null;
+  const overLimit = p => answer.dwpdLimit !== null && p.dwpd > answer.dwpdLimit;
+  const isChoice = p => recommendation !== null
+      && ['ramBytes', 'nvmBytes', 'admission'].every(field => p[field] === recommendation[field]);
+
+  const number = x => x.toLocaleString('en-US', x >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
+  const percent = ratio => number(100 * ratio) + '%';
+  const { currency } = answer.pricesPerGiB;
+  const money = cost => currency + (currency.length > 1 ? ' ' : '') + (cost >= 0.1 && cost < 1 ? cost.toFixed(2) : number(cost));
+  function size(bytes) {
+    const power = Math.max(0, Math.floor(Math.log2(bytes) / 10));
+    return number(bytes / 1024 ** power) + ' ' + ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB'][power];
+  }
+  const flash = bytes => (bytes === 0 ? 'none' : size(bytes));
+
+  // An element, not markup, so that nothing in it can be taken for HTML.
+  function describe(p) {
+    const box = document.createElement('div');
+    box.innerText = [
+      `${size(p.ramBytes)} RAM, ${p.nvmBytes === 0 ? 'no' : size(p.nvmBytes)} flash`,
+      policies.length > 1 && p.nvmBytes > 0 && `Admission: ${p.admission}`,
+      `Hit ratio: ${percent(p.hitRatio)}`,
+      timed && p.nvmBytes > 0 && `Drive writes a day: ${number(p.dwpd)}`,
+      `Cost: ${money(p.cost)}`,
+    ].filter(Boolean).join('\n');
+    return box;
+  }
+
+  function callout(text, position) {
+    return { show: true, position, formatter: text, color: INK, fontWeight: 'bold', backgroundColor: '#ffffffd9', padding: 2, opacity: 1 };
+  }
+
+  function datum(p, value, position) {
+    return isChoice(p)
+      ? { value, point: p, symbolSize: 15, itemStyle: { borderColor: INK, borderWidth: 2.5 }, label: callout('Recommended', position) }
+      : { value, point: p };
+  }
+
+  function axis(name, type, formatter, more) {
+    return {
+      name, type, nameLocation: 'middle', nameGap: 30, nameTextStyle: { color: MUTED },
+      axisLabel: { color: MUTED, formatter }, axisTick: { show: false }, axisLine: { lineStyle: { color: '#c5ced7' } },
+      splitLine: { lineStyle: { color: '#edf0f3' } }, ...more,
+    };
+  }
+
+  function rule(at, text, colour, position) {
+    return { ...at, lineStyle: { color: colour }, label: { formatter: text, color: colour, position } };
+  }
+
+  // A log axis cannot show zero, so those values fall back to a linear one.
+  function scale(values) {
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    return low > 0 && high > 20 * low
+      ? { type: 'log', min: 10 ** Math.floor(Math.log10(low)), max: 10 ** Math.ceil(Math.log10(high)) }
+      : { type: 'value', max: extent => (extent.max < high ? Number((1.2 * high).toPrecision(2)) : null) };
+  }
+
+  function draw(id, xAxis, yAxis, series, rules) {
+    const element = document.getElementById(id);
+    const chart = echarts.getInstanceByDom(element) || echarts.init(element, null, { renderer: 'svg' });
+    chart.setOption({
+      animation: false,
+      color: COLOURS,
+      textStyle: { fontFamily: getComputedStyle(document.body).fontFamily },
+      grid: { left: 68, right: id === 'cost' ? 110 : 34, top: 50, bottom: 44 },
+      legend: { type: 'scroll', left: 0, icon: 'circle', itemGap: 12, itemWidth: 10, textStyle: { color: MUTED } },
+      tooltip: { confine: true, formatter: item => describe(item.data.point) },
+      xAxis,
+      yAxis: { ...yAxis, nameGap: 52 },
+      series: [...series, { type: 'line', markLine: { silent: true, symbol: 'none', precision: 6, data: rules } }],
+    }, true);
+    // Lets the picture shrink to a printed page.
+    element.querySelector('svg').setAttribute('viewBox', `0 0 ${chart.getWidth()} ${chart.getHeight()}`);
+  }
+
+  function byRam(type, chosen, toDatum) {
+    return rams.map(ram => ({
+      name: `${size(ram)} RAM`, type, symbol: 'circle', symbolSize: type === 'line' ? 7 : 10,
+      z: ram === recommendation?.ramBytes ? 6 : 3,
+      data: chosen.filter(p => p.ramBytes === ram).map(toDatum),
+    }));
+  }
+
+  function flashAxis(sizes) {
+    const result = axis('Flash size', 'category', bytes => flash(Number(bytes)), { data: sizes.map(String) });
+    Object.assign(result.axisLabel, { fontSize: 11, interval: sizes.length <= 8 ? 0 : 'auto' });
+    return result;
+  }
+
+  const topRatio = Math.min(1, Math.ceil(10 * Math.max(answer.bestHitRatio, answer.targetHitRatio) + 0.3) / 10);
+  const lowRatio = Math.floor(10 * Math.min(answer.targetHitRatio, 0.99, ...points.map(p => p.hitRatio))) / 10;
+  const ratioAxis = () => axis('Hit ratio', 'value', percent, { min: lowRatio, max: topRatio });
+  const target = `Target ${percent(answer.targetHitRatio)}`;
+
+  function drawHits(chosen) {
+    const bestIsHigher = answer.bestHitRatio >= answer.targetHitRatio;
+    const side = higher => (higher ? 'insideStartTop' : 'insideStartBottom');
+    draw('hits', flashAxis(nvms), ratioAxis(),
+      byRam('line', chosen, p => datum(p, [String(p.nvmBytes), p.hitRatio], 'top')),
+      [
+        rule({ yAxis: answer.targetHitRatio }, target, INK, side(!bestIsHigher)),
+        rule({ yAxis: answer.bestHitRatio }, `Best possible ${percent(answer.bestHitRatio)}`, MUTED, side(bestIsHigher)),
+      ]);
+  }
+
+  function drawWear(chosen) {
+    const onFlash = chosen.filter(p => p.nvmBytes > 0);
+    const wear = p => (timed ? p.dwpd : p.nvmBytesWritten / p.nvmBytes);
+    const limit = answer.dwpdLimit ?? Number(document.getElementById('wear').dataset.typical);
+    const limitName = answer.dwpdLimit === null ? 'Typical drive' : 'Limit';
+    if (!timed) {
+      document.getElementById('wear-caption').textContent = 'How many times the whole flash tier is written during the trace.';
+    }
+    draw('wear', flashAxis(nvms.filter(bytes => bytes > 0)),
+      axis(timed ? 'Drive writes per day' : 'Drive writes', 'value', number, scale([...onFlash.map(wear), ...(timed ? [limit] : [])])),
+      byRam('line', onFlash, p => datum(p, [String(p.nvmBytes), wear(p)], 'bottom')),
+      timed ? [rule({ yAxis: limit }, `${limitName}: ${number(limit)} a day`, RED, 'insideStartTop')] : []);
+  }
+
+  function drawCost() {
+    const series = byRam('scatter', points, p => ({
+      ...datum(p, [p.hitRatio, p.cost], 'right'),
+      ...(overLimit(p) && { symbol: 'emptyCircle', symbolSize: 8 }),
+    }));
+    if (ramAlone) {
+      series.push({
+        name: 'RAM alone', type: 'scatter', symbol: 'diamond', symbolSize: 15, color: INK,
+        data: [{ value: [ramAlone.hitRatio, ramAlone.cost], point: ramAlone, label: callout('RAM alone', 'right') }],
+      });
+    }
+    draw('cost', ratioAxis(), axis('Cost', 'value', money, scale([...points, ramAlone ?? points[0]].map(p => p.cost))),
+      series, [rule({ xAxis: answer.targetHitRatio }, target, INK, 'end')]);
+  }
+
+  const select = document.querySelector('#policies select');
+  function drawAll() {
+    const chosen = points.filter(p => p.nvmBytes === 0 || p.admission === select.value);
+    drawHits(chosen);
+    drawWear(chosen);
+    drawCost();
+  }
+
+  policies.forEach(name => select.add(new Option(name, name, false, name === recommendation?.admission)));
+  document.getElementById('policies').hidden = policies.length < 2;
+  if (points.some(overLimit)) {
+    document.getElementById('cost').previousElementSibling.append(' Hollow points wear flash too fast.');
+  }
+  select.addEventListener('change', drawAll);
+  addEventListener('resize', () => {
+    document.querySelectorAll('.chart').forEach(element => echarts.getInstanceByDom(element).resize());
+    drawAll();
+  });
+  drawAll();
+})();

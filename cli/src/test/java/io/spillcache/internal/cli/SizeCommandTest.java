@@ -1,0 +1,167 @@
+package io.spillcache.internal.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import com.google.gson.Gson;
+import de.siegmar.fastcsv.reader.CsvReader;
+import de.siegmar.fastcsv.reader.NamedCsvRecord;
+import io.spillcache.internal.cli.size.Answer;
+import io.spillcache.internal.cli.size.Point;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class SizeCommandTest {
+  private static final long MIB = 1 << 20;
+
+  /** 8 MB of objects read four times over 3,999 seconds: at best, three reads in four hit. */
+  private static final String LOOP = Cli.loop(1000, 4, 8000);
+
+  @TempDir Path directory;
+
+  private static Answer size(String trace, String options) {
+    return new Gson().fromJson(Cli.run(trace, "size - --json " + options).text(), Answer.class);
+  }
+
+  @Test
+  void givesEachFigureOfAPoint() {
+    Point point =
+        size(LOOP, "--ram 1MiB --nvm 16MiB --ram-price 1024 --nvm-price 64").points().get(0);
+    assertThat(point.hitRatio()).isEqualTo(0.75);
+    assertThat(point.byteHitRatio()).isEqualTo(0.75);
+    assertThat(point.ramHitRatio() + point.nvmHitRatio()).isCloseTo(0.75, within(1e-9));
+    assertThat(point.nvmBytesWritten()).isBetween(7_000_000L, 8_100_000L);
+    assertThat(point.dwpd())
+        .isCloseTo(point.nvmBytesWritten() / (16.0 * MIB) * 86_400 / 3999, within(1e-9));
+    assertThat(point.nvmReadsPerSecond()).isCloseTo(point.nvmHits() / 3999.0, within(1e-9));
+    assertThat(point.nvmIndexBytes()).isBetween(8_000L, 12_000L);
+    assertThat(point.cost()).isCloseTo(1 + 1 + (double) point.nvmIndexBytes() / MIB, within(1e-9));
+  }
+
+  @Test
+  void recommendsTheCheapestPointThatReachesTheTargetAndLasts() {
+    String grid = "--ram 1MiB,4MiB --nvm 0,2MiB,16MiB,64MiB --target-hit-ratio 70%";
+    Answer free = size(LOOP, grid);
+    assertThat(free.points()).hasSize(8);
+    assertThat(free.recommendation().nvmBytes()).isEqualTo(16 * MIB);
+    assertThat(free.warnings()).singleElement().asString().contains("--dwpd");
+
+    Answer limited = size(LOOP, grid + " --dwpd 3");
+    assertThat(limited.recommendedJava())
+        .contains(".ramSize(1L << 20)", "Path.of(\"cache.nvm\"), 64L << 20)");
+    assertThat(limited.ramAlone().ramBytes()).isBetween(7 * MIB, 9 * MIB);
+    assertThat(limited.warnings()).isEmpty();
+  }
+
+  @Test
+  void choosesAGridThatCanMeetTheLimit() {
+    Answer answer = size(LOOP, "--dwpd 1");
+    assertThat(answer.targetHitRatio()).isEqualTo(0.712);
+    assertThat(answer.points()).anyMatch(point -> point.nvmBytes() == 0);
+    assertThat(answer.recommendation().dwpd()).isLessThanOrEqualTo(1);
+  }
+
+  @Test
+  void saysWhenNothingReachesTheTarget() {
+    assertThat(size(LOOP, "--target-hit-ratio 0.9").recommendation()).isNull();
+    assertThat(Cli.run(LOOP, "size - --target-hit-ratio 0.9").text())
+        .contains(
+            "No point reaches a hit ratio of 90%", "any cache could do on this trace is 75.0%");
+    assertThat(Cli.run(LOOP, "size - --ram 1MiB --nvm 16MiB --dwpd 1").text())
+        .contains("write too much", "over limit");
+  }
+
+  @Test
+  void comparesPolicies() {
+    List<Point> points =
+        size(LOOP, "--ram 1MiB --nvm 0,16MiB --admission all,0.1,reused,budget --dwpd 2").points();
+    assertThat(points)
+        .extracting(Point::admission)
+        .containsExactly("none", "all", "0.1", "reused", "budget");
+    assertThat(points.get(2).nvmBytesWritten()).isLessThan(points.get(1).nvmBytesWritten() / 2);
+    assertThat(points.get(3).hitRatio()).isLessThan(0.6);
+    assertThat(points.get(4).dwpd()).isBetween(1.8, 2.0);
+  }
+
+  @Test
+  void leavesOutTheWarmUp() {
+    Point point = size(LOOP, "--ram 1MiB --nvm 16MiB --warm-up 0.25").points().get(0);
+    assertThat(point.hitRatio()).isEqualTo(1);
+    assertThat(point.nvmBytesWritten()).isLessThan(MIB);
+  }
+
+  @Test
+  void needsTimesOrARateForRates() {
+    Answer untimed = size("a\nb\na\n", "--dwpd 3");
+    assertThat(untimed.points().get(0).dwpd()).isNull();
+    assertThat(untimed.warnings())
+        .singleElement()
+        .asString()
+        .contains("--dwpd was not applied", "--rate");
+    assertThat(size("a\nb\na\n", "--rate 0.5").trace().seconds()).isEqualTo(4);
+  }
+
+  @Test
+  void saysWhenItSamplesAndWhenTheSampleIsTooSmall() {
+    assertThat(Cli.run(LOOP, "size - --sample 0.1").text())
+        .contains("sampled by key hash: 10% of keys", "too small to trust");
+  }
+
+  @Test
+  void refusesAHugeGridBeforeReadingTheTrace() {
+    String sizes =
+        IntStream.rangeClosed(1, 21).mapToObj(i -> i + "G").collect(Collectors.joining(","));
+    assertThat(Cli.run("", "size no-such-file --ram " + sizes + " --nvm " + sizes).err())
+        .contains("441 points", "limit is 400");
+  }
+
+  @Test
+  void neverWritesOverTheTrace() throws IOException {
+    Path trace = Files.writeString(directory.resolve("trace.csv"), LOOP);
+    Path link = Files.createSymbolicLink(directory.resolve("link.csv"), trace);
+    assertThat(Cli.run("", "size", trace, "--csv", link).status()).isEqualTo(2);
+    assertThat(trace).hasContent(LOOP);
+  }
+
+  @Test
+  void namesStayTextInThePageAndTheCsv() throws IOException {
+    Path trace =
+        Files.writeString(
+            directory.resolve("<img src=x>{{script}};=1+1,\"$1.csv"),
+            "key,size,</script><b>\na,1,\na,1,\n");
+    Path page = directory.resolve("report.html");
+    Path csv = directory.resolve("points.csv");
+    assertThat(
+            Cli.run(
+                    "",
+                    "size --currency <i> --columns ttl=3",
+                    trace,
+                    "--report",
+                    page,
+                    "--csv",
+                    csv)
+                .status())
+        .isZero();
+
+    assertThat(Files.readString(page))
+        .contains(
+            "<h1>Cache sizing for &lt;img src=x&gt;{{script}};=1+1,&quot;$1.csv</h1>",
+            "ttl=&lt;/script&gt;")
+        .doesNotContain("<img src=x>", "</script><b>", "<i>0", "<script src", "<link");
+    try (CsvReader<NamedCsvRecord> rows = CsvReader.builder().ofNamedCsvRecord(csv)) {
+      assertThat(rows.stream())
+          .hasSize(2)
+          .allSatisfy(
+              row -> {
+                assertThat(row.getField("hitRatio")).isEqualTo("0.5");
+                assertThat(row.getField("trace")).isEqualTo(trace.toString().replace(";=", ";'="));
+              });
+    }
+  }
+}

@@ -37,6 +37,10 @@ public final class Fingerprints {
     return 4L * groups;
   }
 
+  public void preload(long hash) {
+    memory.preload(groupOf(hash));
+  }
+
   public void add(long hash) {
     int group = groupOf(hash);
     memory.putLong(group, memory.getLong(group) << 16 | fingerprintOf(hash));

@@ -18,6 +18,7 @@ public final class Memory {
       MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
   private static final VarHandle ARRAY_LONG =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  private static final int UNLIKELY = 0x9e3779b9;
   private static final byte[] ZEROS = new byte[16 << 10];
 
   // Every direct buffer is a MappedByteBuffer; the narrow type lets the compiler inline its calls.
@@ -26,7 +27,7 @@ public final class Memory {
 
   /** Wraps the whole of a direct buffer. */
   public Memory(ByteBuffer direct) {
-    buffer = (MappedByteBuffer) direct;
+    buffer = (MappedByteBuffer) direct.duplicate().order(ByteOrder.LITTLE_ENDIAN);
     readOnly = (MappedByteBuffer) direct.asReadOnlyBuffer();
   }
 
@@ -48,6 +49,16 @@ public final class Memory {
     return readOnly.slice(offset, bytes);
   }
 
+  /**
+   * Starts loading a cache line, so that its miss overlaps others. Java has no prefetch, and the
+   * compiler drops a load that nothing uses; the processor runs on past a branch that it predicts.
+   */
+  public void preload(int offset) {
+    if (buffer.getInt(offset & -Integer.BYTES) == UNLIKELY) {
+      Thread.onSpinWait();
+    }
+  }
+
   public byte getByte(int offset) {
     return buffer.get(offset);
   }
@@ -57,15 +68,17 @@ public final class Memory {
   }
 
   public int getInt(int offset) {
-    return (int) INT.get((ByteBuffer) buffer, offset);
+    return buffer.getInt(offset);
   }
 
   public int getIntAcquire(int offset) {
-    return (int) INT.getAcquire((ByteBuffer) buffer, offset);
+    int value = getInt(offset);
+    VarHandle.acquireFence();
+    return value;
   }
 
   public void putInt(int offset, int value) {
-    INT.set((ByteBuffer) buffer, offset, value);
+    buffer.putInt(offset, value);
   }
 
   public void putIntRelease(int offset, int value) {
@@ -83,15 +96,17 @@ public final class Memory {
   }
 
   public long getLong(int offset) {
-    return (long) LONG.get((ByteBuffer) buffer, offset);
+    return buffer.getLong(offset);
   }
 
   public long getLongAcquire(int offset) {
-    return (long) LONG.getAcquire((ByteBuffer) buffer, offset);
+    long value = getLong(offset);
+    VarHandle.acquireFence();
+    return value;
   }
 
   public void putLong(int offset, long value) {
-    LONG.set((ByteBuffer) buffer, offset, value);
+    buffer.putLong(offset, value);
   }
 
   public void putLongRelease(int offset, long value) {

@@ -70,6 +70,7 @@ final class Writes {
   private int store(
       Section section, int pool, long hash, byte[] key, byte[] value, long now, long expiry) {
     Shard shard = section.shard;
+    shard.preload(hash);
     int old = shard.find(hash, key);
     if (old == 0) {
       int slot = shard.makeSlot(hash, pool);

@@ -18,11 +18,14 @@ final class Evictor {
   private final Budgets budgets;
   private final Compactor compactor;
   private final int slackBytes;
+  private final int batchBytes;
+  private final long[] batchHashes = new long[24];
 
   Evictor(Shard shard, Budgets budgets, int slackBytes) {
     this.shard = shard;
     this.budgets = budgets;
     this.slackBytes = slackBytes;
+    batchBytes = Math.min(8 << 10, shard.memory.size() / 4096);
     memory = shard.memory;
     compactor = new Compactor(shard, budgets);
   }
@@ -40,13 +43,42 @@ final class Evictor {
       if (block != 0) {
         return block;
       }
-      result = heap.freeBytes() < bytes + slackBytes ? evictFor(pool) : NO_ROOM;
+      if (heap.freeBytes() >= bytes + slackBytes) {
+        result = NO_ROOM;
+      } else {
+        result = bytes < batchBytes && !budgets.enforced() ? evictBatch(pool) : evictFor(pool);
+      }
     }
     if (result == POSTPONED || heap.freeBytes() < bytes) {
       return result;
     }
     int hole = compactor.clear(heap.largestHole(), bytes, pool);
     return hole > 0 ? heap.cutHigh(hole, bytes) : hole;
+  }
+
+  /**
+   * Evicts a few small items at once. Their buckets' cache misses then overlap, and the next
+   * allocations find their hole ready.
+   */
+  private int evictBatch(int pool) {
+    int count = 0;
+    int item = shard.pools.get(pool).queues.oldest();
+    for (int bytes = 0;
+        item != 0 && count < batchHashes.length && bytes < batchBytes;
+        item = Item.previous(memory, item)) {
+      batchHashes[count++] = shard.hashOf(item);
+      bytes += Item.blockBytes(memory, item);
+    }
+    for (int i = 0; i < count; i++) {
+      shard.preload(batchHashes[i]);
+    }
+    int enough = shard.heap.freeBytes() + batchBytes;
+    int first = evictFrom(pool);
+    int result = first;
+    for (int i = 1; i < count && result > 0 && shard.heap.freeBytes() < enough; i++) {
+      result = evictFrom(pool);
+    }
+    return first;
   }
 
   /** Frees no more than it is about to take: a larger excess is trimmed evenly over the shards. */
@@ -150,7 +182,7 @@ final class Evictor {
     }
     ShardPool pool = shard.poolOf(item);
     pool.evictions++;
-    pool.queues.evict(item, hash, shard.items);
+    pool.queues.evict(item, hash, shard.items());
     shard.markUnlinked(item, end);
     return 1;
   }

@@ -60,6 +60,12 @@ final class RamIndex {
         (int) ((1L << 32 | placeOf(hash)) >>> (32 - depth)) * Integer.BYTES);
   }
 
+  void preload(long hash) {
+    int page = pageOf(hash);
+    memory.preload(home(page, hash));
+    memory.preload(page + COUNT);
+  }
+
   private static int home(int page, long hash) {
     return page + ((int) hash & (BUCKETS - 1)) * Bucket.BYTES;
   }

@@ -66,7 +66,6 @@ public final class RamTier {
         pool.queues.restore(in);
         pool.blockBytes = in.readLong();
         pool.chargedBytes = in.readLong();
-        shard.items += pool.queues.count();
       }
     }
   }
@@ -111,7 +110,7 @@ public final class RamTier {
   }
 
   public long items() {
-    return sum(shard -> shard.items);
+    return sum(Shard::items);
   }
 
   public long itemBytes() {

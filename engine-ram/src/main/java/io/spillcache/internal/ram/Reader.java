@@ -13,6 +13,7 @@ public final class Reader {
   public static final int UNSURE = -2;
 
   private static final int ATTEMPTS = 8;
+  private static final int PRELOADED_LINES = 5;
 
   private final Memory memory;
   private final RamIndex index;
@@ -79,6 +80,7 @@ public final class Reader {
       if (expiry != 0 && expiry <= clock.millis() && index.stillValid(sighting)) {
         return UNSURE;
       }
+      preloadValue(item);
       long version = Bucket.lock(memory, Bucket.of(slot));
       try {
         if (!RamIndex.sawVersion(sighting, version)) {
@@ -92,6 +94,20 @@ public final class Reader {
         Bucket.touch(memory, slot, entry);
       }
       return item;
+    }
+  }
+
+  /** Before the atomic steps, behind which these misses would wait for the header's. */
+  private void preloadValue(int item) {
+    int end =
+        Math.min(
+            item
+                + Item.HEADER_BYTES
+                + Item.keyLength(memory, item)
+                + Item.valueLength(memory, item),
+            memory.size());
+    for (int line = 1; line <= PRELOADED_LINES && item + (line - 1) * Bucket.BYTES < end; line++) {
+      memory.preload(Math.min(item + line * Bucket.BYTES, memory.size() - 1));
     }
   }
 }

@@ -93,9 +93,7 @@ public final class S3Fifo {
     int pinnedInARow = 0;
     while (true) {
       boolean mainIsStuck = pinnedInARow >= main.count;
-      boolean fromSmall =
-          small.count > 0
-              && (mainIsStuck || 100 * small.bytes > SMALL_PERCENT * (small.bytes + main.bytes));
+      boolean fromSmall = small.count > 0 && (mainIsStuck || smallIsOverfull());
       if (!fromSmall && mainIsStuck) {
         return 0;
       }
@@ -126,6 +124,15 @@ public final class S3Fifo {
       ghost.add(hash);
     }
     remove(item);
+  }
+
+  /** The item that {@link #victim} will look at first, or 0. */
+  int oldest() {
+    return (smallIsOverfull() ? small : main).oldest;
+  }
+
+  private boolean smallIsOverfull() {
+    return 100 * small.bytes > SMALL_PERCENT * (small.bytes + main.bytes);
   }
 
   private Fifo queueOf(int item) {

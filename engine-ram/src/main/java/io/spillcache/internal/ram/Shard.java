@@ -37,7 +37,6 @@ public final class Shard {
   final QueuedItems queued;
   final List<ShardPool> pools = new ArrayList<>();
   final Evictor evictor;
-  int items;
   int expiringItems;
 
   private final SpinningLock lock = new SpinningLock();
@@ -87,6 +86,12 @@ public final class Shard {
 
   public void unlock() {
     lock.unlock();
+  }
+
+  /** Starts loading what inserting or evicting a key will touch. */
+  public void preload(long hash) {
+    index.preload(hash);
+    ghost.preload(hash);
   }
 
   /** A key's item, expired or not, or 0. */
@@ -181,7 +186,7 @@ public final class Shard {
       }
       listener().ended(item, end);
       version = Bucket.beginWrite(memory, Bucket.of(slot), version);
-      expiringItems += Long.signum(expiry) - Long.signum(Item.expiry(memory, item));
+      countExpiring(Item.expiry(memory, item), expiry);
       Item.reformat(memory, item, value.length);
       Item.setTimes(memory, item, created, expiry);
       memory.putBytes(Item.valueOffset(memory, item), value);
@@ -228,7 +233,7 @@ public final class Shard {
 
   public void setExpiry(int item, long expiry) {
     if (Item.isLinked(memory, item)) {
-      expiringItems += Long.signum(expiry) - Long.signum(Item.expiry(memory, item));
+      countExpiring(Item.expiry(memory, item), expiry);
     }
     Item.setExpiry(memory, item, expiry);
   }
@@ -300,20 +305,33 @@ public final class Shard {
     budgets.charge(pool, charged);
   }
 
+  /** Writes only on a change: every store here takes the line from the other processors. */
+  private void countExpiring(long expiryBefore, long expiryAfter) {
+    if ((expiryBefore == 0) != (expiryAfter == 0)) {
+      expiringItems += expiryBefore == 0 ? 1 : -1;
+    }
+  }
+
+  int items() {
+    int items = 0;
+    for (int pool = 0; pool < pools.size(); pool++) {
+      items += pools.get(pool).queues.count();
+    }
+    return items;
+  }
+
   ShardPool poolOf(int item) {
     return pools.get(Item.pool(memory, item));
   }
 
   private void markLinked(int item) {
     memory.getAndAddInt(item + Item.STATE, Item.LINKED);
-    items++;
-    expiringItems += Long.signum(Item.expiry(memory, item));
+    countExpiring(0, Item.expiry(memory, item));
   }
 
   /** One atomic step, so that of this and the last unpin exactly one sees that it came second. */
   void markUnlinked(int item, End end) {
-    items--;
-    expiringItems -= Long.signum(Item.expiry(memory, item));
+    countExpiring(Item.expiry(memory, item), 0);
     if ((memory.getAndAddInt(item + Item.STATE, end.stateBits() - Item.LINKED) & Item.PIN_MASK)
         == 0) {
       dispose(item);

@@ -40,7 +40,7 @@ final class ShardCheck {
       }
     }
     Invariant.equal(unclaimedChildren, 0, "linked children in no chain");
-    Invariant.equal(linked, shard.items, "linked items");
+
     Invariant.equal(expiring, shard.expiringItems, "expiring items");
 
     long queued = 0;

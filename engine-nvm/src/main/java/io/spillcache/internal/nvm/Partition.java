@@ -105,6 +105,9 @@ final class Partition implements AutoCloseable {
   /** Removes an entry that is there. */
   void remove(long hash) {
     int slot = search(tagOf(hash));
+    if (slot < 0) {
+      throw new IllegalStateException("cache memory is damaged: a flash entry is out of place");
+    }
     tally(entryAt(slot), -1);
     for (int moved = 0; moved < capacity; moved++) {
       long following = entryAt(after(slot));
@@ -148,7 +151,8 @@ final class Partition implements AutoCloseable {
   void shrink() {
     int needed = pagesFor(header.count(number));
     if (needed < pages.length - pages.length / 10 - (needed == 0 ? 0 : 1)) {
-      rebuild(allEntries(), needed);
+      long[] all = allEntries();
+      rebuild(all, pagesFor(all.length));
     }
   }
 

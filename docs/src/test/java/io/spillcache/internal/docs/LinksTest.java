@@ -24,7 +24,6 @@ class LinksTest {
   /** Files that the manual links to ahead of their being written. Remove each as it arrives. */
   private static final Set<String> UNWRITTEN =
       Set.of(
-          "benchmarks.md",
           "command-line.md",
           "flash-tier.md",
           "formats.md",

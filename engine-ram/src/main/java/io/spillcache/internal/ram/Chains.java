@@ -7,7 +7,7 @@ import io.spillcache.internal.core.Memory;
  * too, so a chain moves and ends only while its parent is unpinned. All under the shard's lock.
  */
 public final class Chains {
-  /** What a child counts beside its value in a chain's size: its header and padding, at most. */
+  /** What a child counts beside its value in a chain's size: its header and its usual padding. */
   public static final int CHILD_OVERHEAD = Item.HEADER_BYTES + 8;
 
   private Chains() {}

@@ -5,10 +5,15 @@ import static io.spillcache.internal.ram.Shard.NO_ROOM;
 import io.spillcache.internal.core.Memory;
 
 /**
- * Makes a hole when enough is free but no hole fits, by moving items out of a range. An item is
- * evicted only if it fits nowhere else.
+ * Makes a hole when enough is free but no hole fits, by moving items out of a range. An item that
+ * fits nowhere else slides down instead, and the range moves up past it. Evicting it out of turn is
+ * the last resort: among items of nearly one size none fits elsewhere, and eviction would be
+ * random.
  */
 final class Compactor {
+  /** With 4% free, gathering a hole from slivers slides 25 times its size on average. */
+  private static final int MAX_SLID_PER_BYTE = 256;
+
   private final Shard shard;
   private final Memory memory;
   private final Heap heap;
@@ -17,6 +22,9 @@ final class Compactor {
   /** The block that made the last attempt fail. */
   private int obstacle;
 
+  /** How many more bytes may slide before items are evicted. */
+  private long patience;
+
   Compactor(Shard shard, Budgets budgets) {
     this.shard = shard;
     this.budgets = budgets;
@@ -24,10 +32,22 @@ final class Compactor {
     heap = shard.heap;
   }
 
+  /** A hole of at least {@code bytes} anywhere, or a shard's code. */
+  int clearAnywhere(int bytes, int pool) {
+    patience = (long) MAX_SLID_PER_BYTE * bytes;
+    int hole = clear(heap.largestHole(), bytes, pool);
+    return hole != NO_ROOM ? hole : clearAt(heap.largestHole(), bytes, pool);
+  }
+
   /**
-   * A hole of at least {@code bytes}, from block {@code from} on if possible, or a shard's code.
+   * A hole of at least {@code bytes}, at block {@code from} unless pins forbid, or a shard's code.
    */
-  int clear(int from, int bytes, int pool) {
+  int clearAt(int from, int bytes, int pool) {
+    patience = 0;
+    return clear(from, bytes, pool);
+  }
+
+  private int clear(int from, int bytes, int pool) {
     int hole = clearFrom(from, bytes, pool);
     return hole != NO_ROOM || from == heap.start ? hole : clearFrom(heap.start, bytes, pool);
   }
@@ -92,6 +112,10 @@ final class Compactor {
     return pool == forPool || budgets.exceeds(pool, 0);
   }
 
+  /**
+   * Gets the fence's first item out of the way, so that the fence can still give {@code keep}
+   * bytes.
+   */
   private int displace(int block, int keep, int pool) {
     int owner = ownerOf(block);
     int bytes = Item.blockBytes(memory, block);
@@ -107,12 +131,20 @@ final class Compactor {
         target = heap.allocateAtFenceEnd(bytes, keep);
       }
       if (target != 0) {
-        copy(block, target, bytes);
         version = Bucket.beginWrite(memory, Bucket.of(slot), version);
-        if (block == owner) {
-          memory.putIntRelease(slot, Bucket.withItem(memory.getInt(slot), target));
-        }
+        move(block, target, bytes, slot);
         heap.free(block, bytes);
+        return 1;
+      }
+      if (patience > 0) {
+        patience -= bytes;
+        if (!widenFence(bytes + keep)) {
+          return NO_ROOM;
+        }
+        version = Bucket.beginWrite(memory, Bucket.of(slot), version);
+        int start = heap.fenceStart();
+        move(block, start, bytes, slot);
+        heap.slid(bytes, block - start);
         return 1;
       }
     } finally {
@@ -121,15 +153,27 @@ final class Compactor {
     return mayEvict(owner, pool) ? shard.evictor.evictLocated(owner) : NO_ROOM;
   }
 
-  private void copy(int block, int target, int bytes) {
+  private boolean widenFence(int bytes) {
+    while (heap.fenceEnd() - heap.fenceStart() < bytes) {
+      if (!isMovable(heap.fenceEnd())) {
+        return false;
+      }
+      heap.widenFence();
+    }
+    return true;
+  }
+
+  /** The two places may overlap. */
+  private void move(int block, int target, int bytes, int slot) {
     int kind = Block.kind(memory, block);
-    memory.copyFrom(target + Item.STATE, memory, block + Item.STATE, bytes - Item.STATE);
     Block.describe(memory, target, kind, Block.length(memory, block));
+    memory.copyFrom(target + Item.STATE, memory, block + Item.STATE, bytes - Item.STATE);
     if (kind == Block.CHILD) {
       Chains.childMoved(memory, target);
     } else {
-      shard.poolOf(block).queues.replace(block, target);
+      shard.poolOf(target).queues.moved(target);
       Chains.parentMoved(memory, target);
+      memory.putIntRelease(slot, Bucket.withItem(memory.getInt(slot), target));
     }
   }
 }

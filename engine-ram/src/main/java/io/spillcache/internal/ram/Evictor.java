@@ -52,7 +52,7 @@ final class Evictor {
     if (result == POSTPONED || heap.freeBytes() < bytes) {
       return result;
     }
-    int hole = compactor.clear(heap.largestHole(), bytes, pool);
+    int hole = compactor.clearAnywhere(bytes, pool);
     return hole > 0 ? heap.cutHigh(hole, bytes) : hole;
   }
 
@@ -125,7 +125,7 @@ final class Evictor {
     if (result == POSTPONED || shard.heap.freeBytes() < RamIndex.BLOCK_BYTES) {
       return result;
     }
-    int hole = compactor.clear(Math.max(frontier, shard.heap.start), RamIndex.BLOCK_BYTES, pool);
+    int hole = compactor.clearAt(Math.max(frontier, shard.heap.start), RamIndex.BLOCK_BYTES, pool);
     if (hole > 0) {
       shard.heap.cutLowFixed(hole, RamIndex.BLOCK_BYTES);
       frontier = Math.max(frontier, hole + RamIndex.BLOCK_BYTES);

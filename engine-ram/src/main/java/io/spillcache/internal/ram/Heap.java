@@ -128,6 +128,28 @@ final class Heap {
     return fenceStart;
   }
 
+  int fenceEnd() {
+    return fenceEnd;
+  }
+
+  /** Takes the next block into the fence. */
+  void widenFence() {
+    if (Block.kind(memory, fenceEnd) == Block.FREE) {
+      unlist(fenceEnd);
+    }
+    fenceEnd += Block.bytes(memory, fenceEnd);
+  }
+
+  /** The fence's first item has swapped places with the hole before it, and leaves the fence. */
+  void slid(int itemBytes, int holeBytes) {
+    fenceStart += itemBytes;
+    if (holeBytes > 0) {
+      memory.putInt(fenceStart, 0);
+      freeBytes -= holeBytes;
+      free(fenceStart, holeBytes);
+    }
+  }
+
   /** Allocates from the hole that ends the fence, if the fence keeps {@code keep} bytes. */
   int allocateAtFenceEnd(int bytes, int keep) {
     int hole = Block.afterFree(memory, fenceEnd) ? memory.getInt(fenceEnd - Integer.BYTES) : 0;

@@ -29,6 +29,7 @@ public final class Item {
   static final int LINKED = 1 << 28;
   static final int END_SHIFT = 29;
 
+  private static final int ALWAYS_NOTED_BYTES = 480;
   private static final int POOL_SHIFT = 22;
   private static final int KEY_AND_EXPIRY = 8;
   private static final int LINKS = 16;
@@ -41,9 +42,18 @@ public final class Item {
 
   private Item() {}
 
-  /** The heap that an item takes. One that came back from flash has a note. */
+  /** The heap that an item takes. One that came back from flash needs a note. */
   public static int blockBytes(int keyLength, int valueLength, boolean note) {
-    return (HEADER_BYTES + keyLength + valueLength + (note ? 15 : 7)) & -8;
+    return (HEADER_BYTES
+            + keyLength
+            + valueLength
+            + (getsNote(keyLength, valueLength, note) ? 15 : 7))
+        & -8;
+  }
+
+  /** Large items always do: the heap's lists cannot tell their holes apart by 8 bytes. */
+  private static boolean getsNote(int keyLength, int valueLength, boolean needsOne) {
+    return needsOne || keyLength + valueLength >= ALWAYS_NOTED_BYTES;
   }
 
   static int blockBytes(Memory memory, int item) {
@@ -55,7 +65,8 @@ public final class Item {
       Memory memory, int item, int keyLength, int valueLength, boolean note, int pool, int pins) {
     Block.describe(memory, item, keyLength == 0 ? Block.CHILD : Block.ITEM, valueLength);
     memory.putInt(item + STATE, pool << POOL_SHIFT | pins);
-    memory.putLong(item + KEY_AND_EXPIRY, keyLength | (note ? HAS_NOTE : 0));
+    memory.putLong(item + KEY_AND_EXPIRY, keyLength);
+    resetNote(memory, item, note);
     memory.putLong(item + LINKS, 0);
     memory.putLong(item + CHAIN, 0);
   }
@@ -63,7 +74,17 @@ public final class Item {
   /** Gives a linked item without a chain another value length of the same block size. */
   static void reformat(Memory memory, int item, int valueLength) {
     Block.describe(memory, item, Block.ITEM, valueLength);
-    memory.putLong(item + KEY_AND_EXPIRY, memory.getLong(item + KEY_AND_EXPIRY) & ~HAS_NOTE);
+    resetNote(memory, item, false);
+  }
+
+  private static void resetNote(Memory memory, int item, boolean needsOne) {
+    boolean note = getsNote(keyLength(memory, item), valueLength(memory, item), needsOne);
+    memory.putLong(
+        item + KEY_AND_EXPIRY,
+        (memory.getLong(item + KEY_AND_EXPIRY) & ~HAS_NOTE) | (note ? HAS_NOTE : 0));
+    if (note) {
+      setNote(memory, item, 0);
+    }
   }
 
   public static int keyLength(Memory memory, int item) {

@@ -135,6 +135,13 @@ public final class S3Fifo {
     return 100 * small.bytes > SMALL_PERCENT * (small.bytes + main.bytes);
   }
 
+  /** Points the neighbours of an item, which was copied with its links, at its new place. */
+  void moved(int item) {
+    Fifo queue = queueOf(item);
+    queue.join(items.newer(item), item);
+    queue.join(item, items.older(item));
+  }
+
   private Fifo queueOf(int item) {
     return items.inMain(item) ? main : small;
   }
@@ -203,7 +210,7 @@ public final class S3Fifo {
       bytes += items.bytes(item) - items.bytes(old);
     }
 
-    private void join(int newer, int older) {
+    void join(int newer, int older) {
       if (newer == 0) {
         newest = older;
       } else {

@@ -13,6 +13,8 @@ import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
@@ -118,6 +120,19 @@ class ShardTest implements ItemListener {
       assertThat(holds(number % 200, 1000)).isTrue();
     }
     assertThat(evicted).hasSizeGreaterThan(18_000).allMatch(number -> number >= 200);
+  }
+
+  @Test
+  void itemsOfNearlyOneSizeAreNotEvictedOutOfTurn() throws IOException {
+    start(1 << 20);
+    IntUnaryOperator sizeOf = number -> 1000 + new SplittableRandom(number).nextInt(100);
+    for (int number = 0; number < 20_000; number++) {
+      add(number, sizeOf.applyAsInt(number));
+      assertThat(holds(number % 40, sizeOf.applyAsInt(number % 40))).isTrue();
+    }
+    assertThat(evicted).hasSizeGreaterThan(18_000).isSorted();
+    assertThat(tier.itemBytes()).isGreaterThan((1 << 20) * 92L / 100);
+    tier.check();
   }
 
   @Test

@@ -22,12 +22,12 @@ public final class Fingerprints {
   }
 
   /**
-   * Sets how many hashes to remember, as far as the memory allows. A new size scrambles what is
-   * remembered, so it is taken on only when it is a quarter off.
+   * Sets how many hashes to remember, as far as the memory allows. A new size forgets about as many
+   * as it differs by, so it is taken on only when it is a sixteenth off.
    */
   public void resize(long hashes) {
     int wanted = (int) Math.max(1, Math.min(maxGroups, hashes / 4));
-    if (Math.abs(wanted - groups) > groups / 4) {
+    if (Math.abs(wanted - groups) > groups / 16) {
       groups = wanted;
     }
   }
@@ -61,7 +61,10 @@ public final class Fingerprints {
 
   // Multiplied, because the hashes of one shard or one sample agree in some of their bits.
   private int groupOf(long hash) {
-    return offset + (int) ((((hash * 0x9e3779b97f4a7c15L) >>> 32) * groups) >>> 32) * Long.BYTES;
+    int lowerHalf = Integer.highestOneBit(groups);
+    int group = (int) ((hash * 0x9e3779b97f4a7c15L) >>> 32) & (2 * lowerHalf - 1);
+    // As in linear hashing, so that most hashes keep their group when the size changes.
+    return offset + (group < groups ? group : group - lowerHalf) * Long.BYTES;
   }
 
   private static long fingerprintOf(long hash) {

@@ -8,6 +8,18 @@ import org.junit.jupiter.api.Test;
 
 class FingerprintsTest {
   @Test
+  void keepsMostOfWhatItRemembersWhenItGrows() {
+    Fingerprints table = new Fingerprints(Memory.direct(1 << 16), 0, 1 << 16);
+    table.resize(10_000);
+    long[] hashes = new SplittableRandom(2).longs(1000).toArray();
+    Arrays.stream(hashes).forEach(table::add);
+    table.resize(13_000);
+
+    assertThat(table.size()).isEqualTo(13_000);
+    assertThat(Arrays.stream(hashes).filter(table::remove).count()).isGreaterThan(750);
+  }
+
+  @Test
   void remembersRecentHashesOnceAndForgetsOldOnes() {
     Fingerprints table = new Fingerprints(Memory.direct(1 << 16), 0, 1 << 16);
     table.resize(4000);

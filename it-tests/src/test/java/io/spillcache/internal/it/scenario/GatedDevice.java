@@ -145,13 +145,21 @@ public final class GatedDevice implements Device {
 
     /** Lets the held transfers go, in order, and holds no more. */
     public void release() {
-      List<Transfer> going;
-      synchronized (this) {
-        holding = false;
-        going = List.copyOf(held);
-        held.clear();
-      }
-      going.forEach(transfer -> pass(transfer, reading ? device::read : device::write));
+      takeHeld(false).forEach(transfer -> pass(transfer, reading ? device::read : device::write));
+    }
+
+    /** Fails the transfers that are held, and goes on holding. */
+    public void failHeld(String message) {
+      Thread caller = Thread.currentThread();
+      takeHeld(true)
+          .forEach(lost -> onGateThread(() -> finish(lost, new IOException(message), caller)));
+    }
+
+    private synchronized List<Transfer> takeHeld(boolean goOnHolding) {
+      holding = goOnHolding;
+      List<Transfer> taken = List.copyOf(held);
+      held.clear();
+      return taken;
     }
 
     /** Fails each transfer that passes with this message, without touching the device. */

@@ -2,7 +2,6 @@ package io.spillcache.internal.it.scenario;
 
 import static io.spillcache.internal.it.scenario.Values.value;
 import static io.spillcache.internal.it.scenario.Values.versionOf;
-import static org.assertj.core.api.Assertions.assertThat;
 
 import io.spillcache.CacheConfig;
 import io.spillcache.NvmConfig;
@@ -63,7 +62,9 @@ class Rig {
   }
 
   void put(String key, int version, int size) {
-    assertThat(cache.put(key, value(key, version, size))).as("put of " + key).isTrue();
+    if (!cache.put(key, value(key, version, size))) {
+      throw new AssertionError("there was no room for " + key);
+    }
   }
 
   /** Puts version 1 of the keys from {@code prefix + 0} on. */

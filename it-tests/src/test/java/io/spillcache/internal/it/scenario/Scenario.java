@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.IntConsumer;
@@ -91,6 +92,12 @@ abstract class Scenario extends Rig {
     ended = true;
   }
 
+  /** Closes the cache in the midst of work, which leaves nothing to audit. */
+  void closeUnaudited() {
+    ended = true;
+    cache.close();
+  }
+
   /** What has been logged since the last call. */
   List<LogRecord> takeLog() {
     List<LogRecord> lines = new ArrayList<>();
@@ -114,6 +121,14 @@ abstract class Scenario extends Rig {
     Thread thread = new Thread(task);
     thread.setDaemon(true);
     thread.start();
+  }
+
+  static void await(CountDownLatch latch) {
+    try {
+      latch.await();
+    } catch (InterruptedException timeLimit) {
+      throw new AssertionError(timeLimit);
+    }
   }
 
   /** Waits until a thread has blocked. The test's time limit ends a wait that is in vain. */

@@ -24,6 +24,11 @@ enum Setup {
     return name().startsWith("ROCKSDB");
   }
 
+  /** A size that turns over quickly. */
+  long smallFlash() {
+    return isRocksDb() ? 16 << 20 : 2 << 20;
+  }
+
   NvmConfig flash(Path path, long bytes) {
     return isRocksDb() ? NvmConfig.rocksDb(path, bytes) : NvmConfig.file(path, bytes);
   }

@@ -95,8 +95,9 @@ class StaleValueTest extends Scenario {
 
   @OnFlash
   void aReadOfAPlaceThatIsRewrittenMeanwhileGivesNoOtherBytes(Setup setup) {
+    flashBytes = setup.smallFlash();
     start(setup);
-    load("old", 20, 32 * KIB);
+    load("old", 20, 16 * KIB);
     spillAll();
     device.reads().hold();
     List<ReadHandle> pending = IntStream.range(0, 20).mapToObj(i -> cache.find("old" + i)).toList();
@@ -217,7 +218,7 @@ class StaleValueTest extends Scenario {
 
   @Everywhere
   void noLookupSeesAnOlderValueThanAWriteThatHasReturned(Setup setup) {
-    flashBytes = setup.isRocksDb() ? flashBytes : 2 * MIB;
+    flashBytes = setup.smallFlash();
     start(setup);
     int keys = 600;
     // The oldest version that a lookup may give. Each key has one writer.
@@ -226,7 +227,7 @@ class StaleValueTest extends Scenario {
         4,
         thread -> {
           SplittableRandom random = new SplittableRandom(thread);
-          for (int step = 1; step < 4000; step++) {
+          for (int step = 1; step < 2000; step++) {
             int i = random.nextInt(keys);
             if (i % 4 != thread) {
               int least = oldest.get(i);

@@ -11,6 +11,7 @@ final class SteeredScheduler implements Scheduler {
   private final Scheduler real;
   private final AtomicLong now = new AtomicLong();
   private final AtomicLong skippedNanos = new AtomicLong();
+  private final CompletableFuture<Boolean> timedWait = new CompletableFuture<>();
   private volatile boolean skipping;
   private volatile boolean ticking = true;
   private volatile Runnable tick = () -> {};
@@ -27,6 +28,11 @@ final class SteeredScheduler implements Scheduler {
   /** How long the skipped waits would have taken. */
   Duration waited() {
     return Duration.ofNanos(skippedNanos.get());
+  }
+
+  /** Waits until some thread has begun a wait with a limit, as a writer does for room. */
+  void awaitTimedWait() {
+    timedWait.join();
   }
 
   void advance(Duration time) {
@@ -53,6 +59,11 @@ final class SteeredScheduler implements Scheduler {
   @Override
   public Executor workers() {
     return real.workers();
+  }
+
+  @Override
+  public boolean isWorker() {
+    return real.isWorker();
   }
 
   @Override
@@ -83,6 +94,9 @@ final class SteeredScheduler implements Scheduler {
 
   @Override
   public boolean await(CompletableFuture<?> future, long nanos) {
+    if (nanos != FOREVER) {
+      timedWait.complete(true);
+    }
     if (!skipping || nanos == FOREVER || future.isDone()) {
       return real.await(future, nanos);
     }

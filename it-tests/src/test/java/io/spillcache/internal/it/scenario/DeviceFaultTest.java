@@ -1,0 +1,233 @@
+package io.spillcache.internal.it.scenario;
+
+import static io.spillcache.internal.it.scenario.Values.MISS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.spillcache.CacheStats;
+import io.spillcache.DropReason;
+import io.spillcache.NvmState;
+import io.spillcache.ReadHandle;
+import io.spillcache.ShutdownStatus;
+import io.spillcache.WriteHandle;
+import io.spillcache.internal.it.scenario.GatedDevice.Damage;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.logging.LogRecord;
+
+class DeviceFaultTest extends Scenario {
+  private static final Duration STALL = Duration.ofSeconds(6);
+
+  @OnFlash
+  void aReadErrorIsAMissThatMayPass(Setup setup) {
+    start(setup);
+    put("k", 1, 100);
+    spillAll();
+    device.reads().fail("Input/output error");
+    assertThat(version("k")).isEqualTo(MISS);
+    try (ReadHandle item = cache.findToWrite("k")) {
+      assertThat(item.isPresent()).isFalse();
+    }
+    device.reads().open();
+
+    assertThat(version("k")).isEqualTo(1);
+    assertThat(cache.stats().nvmErrors()).isEqualTo(2);
+    assertThat(cache.stats().nvmState()).isEqualTo(NvmState.HEALTHY);
+  }
+
+  @OnFlash
+  void aDamagedRecordIsAMissAndIsCounted(Setup setup) {
+    start(setup);
+    long lost = 0;
+    for (GatedDevice.Gate gate : List.of(device.reads(), device.writes())) {
+      for (Damage damage : List.of(Damage.FLIPPED_BITS, Damage.SHORT)) {
+        gate.damage(damage);
+        load("k", 10, 5000);
+        spillAll();
+        put("in RAM", 1, 100);
+
+        assertThat(countLoaded("k", 10)).isZero();
+        assertThat(cache.stats().nvmUnreadable()).isEqualTo(lost += 10);
+        assertThat(version("in RAM")).isEqualTo(1);
+        gate.open();
+      }
+    }
+    spillAll();
+    assertThat(version("in RAM")).isEqualTo(1);
+  }
+
+  @OnFlash
+  void anInsertOverARecordThatCannotBeReadBuriesIt(Setup setup) {
+    flash = nvm -> nvm.withAdmission((key, size, pool) -> size == 100);
+    start(setup);
+    put("k", 1, 100);
+    spillAll();
+    device.reads().fail("Input/output error");
+    try (WriteHandle item = allocate("k", 2, 200)) {
+      assertThat(cache.insert(item)).isTrue();
+    }
+    device.reads().open();
+    spillAll();
+    assertThat(version("k")).isEqualTo(MISS);
+  }
+
+  @OnFlash
+  void readsThatKeepFailingTakeFlashOutOfService(Setup setup) {
+    start(setup);
+    load("k", 100, 100);
+    spillAll();
+    device.reads().fail("Input/output error");
+    assertThat(countLoaded("k", 100)).isZero();
+    assertOutOfService("Input/output error");
+  }
+
+  @OnFlash
+  void aFullDiskTakesFlashOutOfServiceAndEveryItemStillEnds(Setup setup) {
+    LongAdder ended = new LongAdder();
+    config.removeCallback(item -> ended.increment());
+    start(setup);
+    load("before", 100, 8 * KIB);
+    spillAll();
+    device.writes().fail("No space left on device");
+    load("after", 500, 8 * KIB);
+
+    assertOutOfService("No space left on device");
+    assertThat(ended.sum()).isEqualTo(cache.stats().puts() - cache.stats().items());
+  }
+
+  private void assertOutOfService(String cause) {
+    settle();
+    device.writes().awaitIdle();
+    long transfers = device.writes().started();
+    device.reads().open();
+    device.writes().open();
+    load("in RAM", 300, 8 * KIB);
+    cache.flush();
+
+    CacheStats stats = cache.stats();
+    assertThat(stats.nvmState()).isEqualTo(NvmState.FAILED);
+    assertThat(stats.nvmErrors()).isPositive();
+    assertThat(stats.nvmItems()).isZero();
+    assertThat(stats.drops(DropReason.DEVICE_FAILED)).isPositive().isEqualTo(stats.drops());
+    assertThat(version("in RAM299")).isEqualTo(1);
+    assertThat(device.writes().started()).isEqualTo(transfers);
+    assertThat(takeLog())
+        .map(LogRecord::getMessage)
+        .singleElement()
+        .asString()
+        .contains("out of service", cause);
+  }
+
+  @OnFlash
+  void aWriteThatFailsOnceIsTriedAgain(Setup setup) {
+    start(setup);
+    device.writes().hold();
+    load("k", 3, 100);
+    evictAll();
+    CompletableFuture<Void> flushed = inBackground(cache::flush);
+    device.writes().awaitHeld(1);
+    device.writes().failHeld("Input/output error");
+    device.writes().awaitHeld(1);
+    assertThat(flushed).isNotDone();
+    device.writes().release();
+    flushed.join();
+
+    assertThat(countLoaded("k", 3)).isEqualTo(3);
+    assertThat(cache.stats().nvmReads()).isEqualTo(3);
+    assertThat(cache.stats().nvmErrors()).isEqualTo(1);
+  }
+
+  @OnFlash
+  void aStalledDeviceCostsWritersOneWaitAndRamHitsNothing(Setup setup) {
+    start(setup);
+    device.writes().hold();
+    scheduler.skipWaits(true);
+
+    load("k", 600, 8 * KIB);
+    assertThat(version("k599")).isEqualTo(1);
+    scheduler.tick();
+    cache.flush();
+
+    assertThat(scheduler.waited()).isEqualTo(MAX_SPILL_WAIT);
+    CacheStats stalled = cache.stats();
+    assertThat(stalled.nvmState()).isEqualTo(NvmState.STALLED);
+    assertThat(stalled.drops(DropReason.DEVICE_BUSY)).isPositive().isEqualTo(stalled.drops());
+    assertThat(stalled.items() + stalled.drops()).isEqualTo(600);
+
+    scheduler.skipWaits(false);
+    device.writes().release();
+    device.writes().awaitIdle();
+    load("later", 300, 8 * KIB);
+    assertThat(countLoaded("later", 300)).isEqualTo(300);
+    assertThat(cache.stats().nvmState()).isEqualTo(NvmState.HEALTHY);
+  }
+
+  @OnFlash
+  void aStalledDeviceCostsOneWaitAlsoWhenCallbacksAreOwed(Setup setup) {
+    config.removeCallback(item -> {});
+    start(setup);
+    load("k", 20_000, 8);
+    spillAll();
+    device.reads().hold();
+    device.writes().hold();
+    scheduler.skipWaits(true);
+
+    load("k", 20_000, 200);
+
+    assertThat(cache.stats().drops(DropReason.DEVICE_BUSY)).isPositive();
+    assertThat(scheduler.waited()).isEqualTo(MAX_SPILL_WAIT);
+  }
+
+  @OnFlash
+  void aWriterWaitsForALaggingDeviceAndLosesNothing(Setup setup) {
+    start(setup);
+    device.writes().hold();
+    put("hot", 1, 100);
+    try (ReadHandle keepsItInRam = cache.find("hot")) {
+      CompletableFuture<Void> writer = inBackground(() -> load("k", 600, 8 * KIB));
+      scheduler.awaitTimedWait();
+      assertThat(version("hot")).isEqualTo(1);
+      assertThat(writer).isNotDone();
+      device.writes().release();
+      writer.join();
+    }
+    assertThat(countLoaded("k", 600)).isEqualTo(600);
+  }
+
+  @OnFlash
+  void aReadThatHangsBecomesAMissUntilTheDeviceAnswers(Setup setup) {
+    start(setup);
+    load("k", 2, 100);
+    spillAll();
+    device.reads().hold();
+    CompletableFuture<byte[]> hanging = cache.getAsync("k0");
+    scheduler.advance(STALL);
+    scheduler.tick();
+
+    assertThat(hanging.join()).isNull();
+    assertThat(version("k1")).isEqualTo(MISS);
+    assertThat(cache.stats().nvmState()).isEqualTo(NvmState.STALLED);
+
+    device.reads().release();
+    device.reads().awaitIdle();
+    assertThat(cache.stats().nvmState()).isEqualTo(NvmState.HEALTHY);
+    assertThat(countLoaded("k", 2)).isEqualTo(2);
+  }
+
+  @OnFlash
+  void closingDoesNotWaitForAStalledDevice(Setup setup) {
+    config.removeCallback(item -> {});
+    start(setup);
+    load("k", 10, 100);
+    spillAll();
+    device.reads().hold();
+    cache.remove("k0");
+    device.reads().awaitHeld(1);
+    scheduler.advance(STALL);
+
+    closeUnaudited();
+
+    assertThat(cache.shutDown()).isEqualTo(ShutdownStatus.SUCCESS);
+  }
+}

@@ -1,0 +1,205 @@
+package io.spillcache.internal.it.scenario;
+
+import static io.spillcache.internal.it.scenario.Rig.KIB;
+import static io.spillcache.internal.it.scenario.Rig.MIB;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.spillcache.HybridCache;
+import io.spillcache.internal.it.support.ChildJvm;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+
+/** What only a process of its own can show. Each child goes through the setups, and asserts. */
+@EnabledOnOs(OS.LINUX)
+class MemoryBoundsTest {
+  private static final List<Setup> FLASH =
+      Arrays.stream(Setup.values()).filter(Setup::hasFlash).toList();
+
+  /** The heap is resident from the start, so that any growth is native memory. */
+  private static final List<String> FIXED_HEAP =
+      List.of("-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch");
+
+  @TempDir Path directory;
+
+  private static Rig rig(String directory, Setup setup) {
+    Rig rig = new Rig();
+    rig.directory = Path.of(directory, setup.isRocksDb() ? "rocksdb" : "file");
+    return rig;
+  }
+
+  private static long status(String field) throws IOException {
+    String line =
+        Files.readAllLines(Path.of("/proc/self/status")).stream()
+            .filter(each -> each.startsWith(field + ":"))
+            .findAny()
+            .orElseThrow();
+    return Long.parseLong(line.replaceAll("\\D", ""));
+  }
+
+  private static long residentBytes() throws IOException {
+    return status("VmRSS") * KIB;
+  }
+
+  @Test
+  void queuesStayBoundedInASmallHeap() {
+    assertThat(ChildJvm.run(List.of("-Xmx64m"), Flood.class, directory.toString())).hasSize(4);
+  }
+
+  static final class Flood {
+    public static void main(String[] args) {
+      for (Setup setup : FLASH) {
+        Rig rig = rig(args[0], setup);
+        rig.config.ramSize(2 * MIB).removeCallback(item -> {});
+        rig.start(setup);
+        try (HybridCache cache = rig.cache) {
+          rig.device.writes().throttle(200 * MIB);
+          byte[] value = new byte[100_000];
+          for (int i = 0; i < 700; i++) {
+            cache.put("k" + i, value);
+          }
+          assertThat(cache.stats().drops()).isZero();
+          cache.flush();
+          // The bound is above the device, so one setup stands for all at the full number.
+          System.out.println(
+              askAtOnce(rig, setup == Setup.FILE ? 1_000_000 : 20_000, value.length));
+        }
+      }
+    }
+
+    private static long askAtOnce(Rig rig, int lookups, int size) {
+      rig.device.reads().hold();
+      LongAdder served = new LongAdder();
+      AtomicReference<Throwable> refusal = new AtomicReference<>();
+      CountDownLatch settled = new CountDownLatch(lookups);
+      for (int i = 0; i < lookups; i++) {
+        var unused =
+            rig.cache
+                .getAsync("k" + (580 + i % 100))
+                .handle(
+                    (found, thrown) -> {
+                      if (thrown != null) {
+                        refusal.set(thrown);
+                      } else if (found != null && found.length == size) {
+                        served.increment();
+                      }
+                      settled.countDown();
+                      return null;
+                    });
+      }
+      rig.device.reads().release();
+      Scenario.await(settled);
+      assertThat(served.sum()).isGreaterThan(100);
+      assertThat(refusal.get())
+          .isInstanceOf(RejectedExecutionException.class)
+          .hasMessageContaining("a quarter of the Java heap");
+      return served.sum();
+    }
+  }
+
+  @Test
+  void threeHundredReadersOfLargeValuesStayWithinTheFlashBuffers() {
+    assertThat(ChildJvm.run(FIXED_HEAP, Crowd.class, directory.toString())).hasSize(4);
+  }
+
+  static final class Crowd {
+    private static final int THREADS = 300;
+    private static final int SIZE = 400 * KIB;
+
+    /** For the JVM and RocksDB. A buffer for each thread would take 117 MiB. */
+    private static final long ALLOWANCE = 24 * MIB;
+
+    public static void main(String[] args) throws IOException {
+      ThreadPoolExecutor readers = (ThreadPoolExecutor) Executors.newFixedThreadPool(THREADS);
+      readers.prestartAllCoreThreads();
+      try {
+        for (Setup setup : FLASH) {
+          Rig rig = rig(args[0], setup);
+          rig.config.ramSize(7 * MIB);
+          rig.flashBytes = 32 * MIB;
+          rig.start(setup);
+          try (HybridCache cache = rig.cache) {
+            rig.load("k", 50, SIZE);
+            rig.spillAll();
+            long before = residentBytes();
+            IntStream.range(0, THREADS)
+                .mapToObj(
+                    i -> CompletableFuture.supplyAsync(() -> rig.version("k" + i % 50), readers))
+                .toList()
+                .forEach(version -> assertThat(version.join()).isEqualTo(1));
+            long growth = residentBytes() - before;
+            assertThat(growth)
+                .as("%s", setup)
+                .isLessThan(cache.stats().nvmBufferBytes() + ALLOWANCE);
+            System.out.println(growth);
+          }
+        }
+      } finally {
+        readers.shutdown();
+      }
+    }
+  }
+
+  @Test
+  void openingAndClosingWithNoCollectionLeavesNothingBehind() {
+    List<String> flags = new ArrayList<>(FIXED_HEAP);
+    flags.addAll(
+        List.of("-XX:-UseSerialGC", "-XX:+UnlockExperimentalVMOptions", "-XX:+UseEpsilonGC"));
+    assertThat(ChildJvm.run(flags, Cycles.class, directory.toString())).isNotEmpty();
+  }
+
+  static final class Cycles {
+    public static void main(String[] args) throws IOException {
+      cycle(args[0], 12);
+      long resident = residentBytes();
+      long descriptors = descriptors();
+      long threads = status("Threads");
+
+      cycle(args[0], 200);
+
+      // Keeping the RAM tier of just one setup would take 50 MiB.
+      assertThat(residentBytes() - resident).as("resident growth").isLessThan(24 * MIB);
+      assertThat(descriptors()).as("descriptors").isLessThanOrEqualTo(descriptors);
+      assertThat(status("Threads")).as("threads, some still ending").isLessThan(threads + 20);
+      System.out.println(residentBytes() - resident);
+    }
+
+    private static void cycle(String directory, int times) {
+      byte[] value = new byte[32 * KIB];
+      for (int time = 0; time < times; time++) {
+        Setup setup = FLASH.get(time % FLASH.size());
+        Rig rig = rig(directory, setup);
+        rig.start(setup);
+        try (HybridCache cache = rig.cache) {
+          for (int i = 0; i < 34; i++) {
+            cache.put("k" + i, value);
+          }
+          cache.flush();
+          assertThat(cache.getAsync("k0").join()).hasSize(value.length);
+        }
+      }
+    }
+
+    private static long descriptors() throws IOException {
+      try (Stream<Path> open = Files.list(Path.of("/proc/self/fd"))) {
+        return open.count();
+      }
+    }
+  }
+}

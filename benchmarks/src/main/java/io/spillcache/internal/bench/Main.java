@@ -1,10 +1,17 @@
 package io.spillcache.internal.bench;
 
+import io.spillcache.internal.bench.flash.CapacityGroup;
+import io.spillcache.internal.bench.flash.FlashGroup;
 import io.spillcache.internal.bench.harness.Group;
 import io.spillcache.internal.bench.harness.Run;
 import io.spillcache.internal.bench.harness.Scratch;
+import io.spillcache.internal.bench.latency.GrowthGroup;
 import io.spillcache.internal.bench.ram.RamGroup;
+import io.spillcache.internal.bench.restart.RestartGroup;
+import io.spillcache.internal.bench.scale.PauseGroup;
+import io.spillcache.internal.bench.scale.ScaleGroup;
 import io.spillcache.internal.bench.store.Engine;
+import io.spillcache.internal.bench.trace.TraceGroup;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,7 +36,16 @@ import picocli.CommandLine.Spec;
     description = "Measures Spillcache beside its peers, and writes the tables and the chart.")
 @SuppressWarnings({"NullAway.Init", "FieldCanBeFinal"}) // Picocli sets the fields.
 public final class Main implements Callable<Integer> {
-  static final List<Group> GROUPS = List.of(new RamGroup());
+  static final List<Group> GROUPS =
+      List.of(
+          new RamGroup(),
+          new TraceGroup(),
+          new GrowthGroup(),
+          new PauseGroup(),
+          new ScaleGroup(),
+          new FlashGroup(),
+          new CapacityGroup(),
+          new RestartGroup());
 
   @Spec private CommandSpec spec;
 

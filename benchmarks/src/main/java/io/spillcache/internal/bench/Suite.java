@@ -2,6 +2,7 @@ package io.spillcache.internal.bench;
 
 import io.spillcache.internal.bench.harness.Group;
 import io.spillcache.internal.bench.harness.Run;
+import io.spillcache.internal.bench.report.Chart;
 import io.spillcache.internal.bench.report.Machine;
 import io.spillcache.internal.bench.report.Page;
 import io.spillcache.internal.bench.report.Table;
@@ -52,6 +53,9 @@ final class Suite {
           page.replace(group.name(), section);
         }
       }
+    }
+    if (page != null) {
+      Chart.write(page, page.file().resolveSibling("images/benchmarks.svg"));
     }
     if (!failed.isEmpty()) {
       System.err.println("failed: " + String.join(", ", failed));

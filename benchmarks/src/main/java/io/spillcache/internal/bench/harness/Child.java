@@ -31,7 +31,9 @@ public final class Child implements Contender {
     command.addAll(flags);
     command.addAll(List.of(ChildMain.class.getName(), GSON.toJson(job)));
     ProcessBuilder builder =
-        new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT);
+        new ProcessBuilder(command)
+            .directory(job.dir().toFile())
+            .redirectError(ProcessBuilder.Redirect.INHERIT);
     builder.environment().put("CLASSPATH", System.getProperty("java.class.path"));
     builder.environment().put("ROCKSDB_SHAREDLIB_DIR", job.directory());
     if (job.engine().isPeer()) {

@@ -4,6 +4,7 @@ import com.google.gson.Gson;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
 import java.nio.charset.StandardCharsets;
+import java.util.HashMap;
 import java.util.Map;
 import one.profiler.AsyncProfiler;
 
@@ -34,7 +35,8 @@ public final class ChildMain {
         if (line.startsWith(PROFILER)) {
           System.err.print(AsyncProfiler.getInstance().execute(line.substring(PROFILER.length())));
         } else {
-          figures = driver.measure(line);
+          figures = new HashMap<>(driver.measure(line));
+          figures.values().removeIf(value -> !Double.isFinite(value));
         }
         System.out.println(ANSWER + gson.toJson(figures));
       }

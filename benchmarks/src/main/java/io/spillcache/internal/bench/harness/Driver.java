@@ -7,7 +7,10 @@ import java.util.Map;
  * a {@link Job} and loads the cache, which the cases then share.
  */
 public interface Driver extends AutoCloseable {
-  /** Runs one case once, and returns its figures by name. Throws if a check fails. */
+  /**
+   * Runs one case once, and returns its figures by name. NaN stands for a figure that this
+   * contender lacks. Throws if a check fails.
+   */
   Map<String, Double> measure(String name) throws Exception;
 
   @Override

@@ -1,6 +1,7 @@
 package io.spillcache.internal.bench.harness;
 
 import io.spillcache.internal.bench.report.Format;
+import io.spillcache.internal.bench.store.Engine;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -42,6 +43,11 @@ public final class Samples {
   /** The median over the rounds; of a column's variants, the lowest. */
   public double lowest(String name, String figure, String column) {
     return of(name, figure, column).mapToDouble(Samples::median).min().orElse(Double.NaN);
+  }
+
+  /** The medians of engines that have no variants in this run. */
+  public List<Double> row(String name, String figure, List<Engine> engines) {
+    return engines.stream().map(engine -> lowest(name, figure, engine.column())).toList();
   }
 
   /** The largest of any round, for what a median would hide. */

@@ -25,13 +25,21 @@ public final class Scratch {
   }
 
   /** A new directory on the device. */
-  public Path directory() throws IOException {
-    return Files.createTempDirectory(disk, "job-");
+  public Path directory() {
+    return directoryIn(disk);
   }
 
   /** A new directory in shared memory. */
-  public Path sharedMemory() throws IOException {
-    return Files.createTempDirectory(sharedMemory, "job-");
+  public Path sharedMemory() {
+    return directoryIn(sharedMemory);
+  }
+
+  private static synchronized Path directoryIn(Path parent) {
+    try {
+      return Files.createTempDirectory(parent, "job-");
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   private void end() {

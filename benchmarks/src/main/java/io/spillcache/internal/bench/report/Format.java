@@ -27,6 +27,11 @@ public final class Format {
     return String.format(Locale.ROOT, "%,." + decimals + "f", rounded);
   }
 
+  /** The figure that a cell shows. */
+  static double parse(String cell) {
+    return cell.equals(NONE) ? Double.NaN : Double.parseDouble(cell.replace(",", ""));
+  }
+
   /** A whole number, exactly. */
   public static String count(double value) {
     return Double.isFinite(value) ? String.format(Locale.ROOT, "%,.0f", value) : NONE;

@@ -4,6 +4,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** A Markdown page in which the suite owns what lies between named markers, and nothing else. */
 public record Page(Path file) {
@@ -24,6 +27,16 @@ public record Page(Path file) {
     Path next = file.resolveSibling(file.getFileName() + ".new");
     Files.writeString(next, changed);
     Files.move(next, file, StandardCopyOption.ATOMIC_MOVE);
+  }
+
+  /** The cells of the table whose first heading is this, headings first; empty if there is none. */
+  List<List<String>> table(String heading) throws IOException {
+    return Files.readAllLines(file).stream()
+        .dropWhile(line -> !line.matches("\\| " + Pattern.quote(heading) + " +\\|.*"))
+        .takeWhile(line -> line.startsWith("|"))
+        .filter(line -> !line.startsWith("| --"))
+        .map(line -> Stream.of(line.substring(1).split("\\|")).map(String::strip).toList())
+        .toList();
   }
 
   private int start(String page, String name) {

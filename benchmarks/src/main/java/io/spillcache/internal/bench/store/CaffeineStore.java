@@ -21,12 +21,9 @@ final class CaffeineStore implements Store {
   private final Cache<Key, byte[]> cache;
 
   CaffeineStore(Sizing sizing, Executor maintenance) {
-    cache =
-        Caffeine.newBuilder()
-            .maximumSize(sizing.items())
-            .initialCapacity(sizing.presized() ? sizing.items() : 16)
-            .executor(maintenance)
-            .build();
+    Caffeine<Object, Object> builder =
+        Caffeine.newBuilder().maximumSize(sizing.items()).executor(maintenance);
+    cache = (sizing.presized() ? builder.initialCapacity(sizing.items()) : builder).build();
   }
 
   @Override

@@ -31,6 +31,10 @@ public enum Engine {
     return column;
   }
 
+  public static List<String> columns(List<Engine> engines) {
+    return engines.stream().map(Engine::column).toList();
+  }
+
   /** Its name on the command line. */
   public String label() {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');

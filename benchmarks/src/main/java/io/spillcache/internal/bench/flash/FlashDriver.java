@@ -1,0 +1,207 @@
+package io.spillcache.internal.bench.flash;
+
+import io.spillcache.CacheStats;
+import io.spillcache.internal.bench.harness.Driver;
+import io.spillcache.internal.bench.harness.Job;
+import io.spillcache.internal.bench.latency.HotReader;
+import io.spillcache.internal.bench.store.Engine;
+import io.spillcache.internal.bench.store.Sizing;
+import io.spillcache.internal.bench.store.SpillcacheStore;
+import io.spillcache.internal.bench.store.Store;
+import io.spillcache.internal.bench.work.Items;
+import io.spillcache.internal.bench.work.KeyOrder;
+import io.spillcache.internal.bench.work.Proc;
+import io.spillcache.internal.bench.work.Threads;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.ToLongFunction;
+import org.HdrHistogram.Histogram;
+import org.jspecify.annotations.Nullable;
+
+/** A store that holds 15 times its RAM in values of 2,000 bytes. The cases that write come last. */
+public final class FlashDriver implements Driver {
+  static final String UNIFORM_ASYNC = "uniform-async";
+  static final String UNIFORM_THREADS = "uniform-threads";
+  static final String ZIPF_ASYNC = "zipf-async";
+  static final String ZIPF_THREADS = "zipf-threads";
+  static final String BLOCKING = "blocking";
+  static final String INDEX = "index";
+  static final String SPILLING = "hits-while-spilling";
+  static final String SPILL = "spill";
+
+  private static final int VALUE_SIZE = 2_000;
+  private static final int LARGE_VALUE_SIZE = 16 << 10;
+  private static final int DATA_TO_RAM = 15;
+  private static final int WRITES_A_SECOND = 50_000;
+
+  private final Job job;
+  private final Sizing sizing;
+  private final Store store;
+  private final KeyOrder uniform;
+  private final KeyOrder zipf;
+  private final AtomicLong unused;
+  private @Nullable KeyOrder warmFor;
+  private boolean wrapped;
+
+  public FlashDriver(Job job) {
+    this.job = job;
+    sizing = sizing(job.items());
+    uniform = KeyOrder.uniform(job.items());
+    zipf = KeyOrder.zipf(job.items(), 0.9);
+    unused = new AtomicLong(job.items());
+    store = job.engine().open(sizing, job.dir());
+    store.fill(0, job.items(), VALUE_SIZE);
+    if (store instanceof SpillcacheStore spillcache) {
+      CacheStats stats = spillcache.cache().stats();
+      if (stats.drops() > 0) {
+        throw new IllegalStateException("loading dropped " + stats.drops() + " items");
+      }
+    }
+  }
+
+  static Sizing sizing(int items) {
+    long data = (long) items * VALUE_SIZE;
+    return Sizing.hybrid(data / DATA_TO_RAM, (data * 13 / 10) >> 20 << 20, VALUE_SIZE);
+  }
+
+  @Override
+  public Map<String, Double> measure(String name) {
+    Map<String, Double> figures =
+        switch (name) {
+          case UNIFORM_ASYNC -> rate(uniform, Reads::async);
+          case ZIPF_ASYNC -> rate(zipf, Reads::async);
+          case UNIFORM_THREADS -> rate(uniform, reads -> reads.blocking(Reads.IN_FLIGHT));
+          case ZIPF_THREADS -> rate(zipf, reads -> reads.blocking(Reads.IN_FLIGHT));
+          case BLOCKING -> latency();
+          case INDEX -> index();
+          case SPILLING -> hitsWhileSpilling();
+          case SPILL -> spill();
+          default -> throw new IllegalArgumentException("there is no case " + name);
+        };
+    store.settle();
+    return figures;
+  }
+
+  private Reads reads(KeyOrder order, double seconds) {
+    return new Reads(store, order, VALUE_SIZE, job.nanos(seconds));
+  }
+
+  /** By count and not by time, so that a slow contender's RAM adapts as far as a fast one's. */
+  private void warm(KeyOrder order) {
+    if (!order.equals(warmFor)) {
+      for (long done = 0; done < 3L * sizing.items(); ) {
+        done += reads(order, 0.25).async() + reads(order, 0.25).blocking(Reads.IN_FLIGHT);
+      }
+      store.settle();
+      warmFor = order;
+    }
+  }
+
+  private Map<String, Double> rate(KeyOrder order, ToLongFunction<Reads> way) {
+    warm(order);
+    double before = stat(CacheStats::nvmHits);
+    long start = System.nanoTime();
+    long hits = way.applyAsLong(reads(order, 1));
+    double millis = Threads.secondsSince(start) * 1e3;
+    return Map.of(
+        "hits", hits / millis, "fromDevice", (stat(CacheStats::nvmHits) - before) / millis);
+  }
+
+  private Map<String, Double> latency() {
+    warm(uniform);
+    Histogram nanos = reads(uniform, 1).latency();
+    return Map.of(
+        "p50", nanos.getValueAtPercentile(50) / 1e3, "p99", nanos.getValueAtPercentile(99) / 1e3);
+  }
+
+  private Map<String, Double> index() {
+    return Map.of("bytes", stat(CacheStats::nvmIndexBytes) / stat(CacheStats::nvmItems));
+  }
+
+  /** The writer is paced, so that every contender bears the same load if it can. */
+  private Map<String, Double> hitsWhileSpilling() {
+    int hot = sizing.items() / 8;
+    HotReader reader = new HotReader(store, job.items() - hot, hot, VALUE_SIZE);
+    long count = job.nanos(1.5) * WRITES_A_SECOND / 1_000_000_000;
+    double flashHits = stat(CacheStats::nvmHits);
+    double evictions = stat(CacheStats::ramEvictions);
+    long start = System.nanoTime();
+    Map<String, Double> figures =
+        reader.during(
+            () -> {
+              Items items = new Items(VALUE_SIZE);
+              for (long i = 0; i < count; i++) {
+                if (i % 64 == 0) {
+                  LockSupport.parkNanos(
+                      start + i * 1_000_000_000 / WRITES_A_SECOND - System.nanoTime());
+                }
+                long id = unused.getAndIncrement();
+                store.put(items.key(id), items.value(id));
+              }
+            });
+    figures.put("writes", count / Threads.secondsSince(start) / 1e3);
+    figures.put("notFromRam", stat(CacheStats::nvmHits) - flashHits);
+    if (stat(CacheStats::ramEvictions) - evictions < count / 2.0) {
+      throw new IllegalStateException("the writes did not make RAM evict");
+    }
+    return figures;
+  }
+
+  /** Ehcache sits out: its writes end in the page cache, behind a queue that has no bound. */
+  private Map<String, Double> spill() {
+    if (job.engine() == Engine.EHCACHE) {
+      return Map.of();
+    }
+    if (!wrapped && !job.engine().isPeer()) {
+      // Until the log is full and RAM holds large items alone, so that reclaim is timed too.
+      long bytes = sizing.flash() - (long) job.items() * VALUE_SIZE + 2 * sizing.ram();
+      long end = unused.get() + bytes / LARGE_VALUE_SIZE;
+      write(() -> unused.get() < end);
+      wrapped = true;
+    }
+    double drops = stat(CacheStats::drops);
+    double spills = stat(CacheStats::spills);
+    double device = Proc.deviceBytesWritten();
+    long first = unused.get();
+    long start = System.nanoTime();
+    write(() -> System.nanoTime() - start < job.nanos(2));
+    double seconds = Threads.secondsSince(start);
+    // No more than were written, lest a small item that lingered in RAM count as a large one.
+    double items = unused.get() - first;
+    double bytes =
+        LARGE_VALUE_SIZE
+            * (job.engine().isPeer() ? items : Math.min(items, stat(CacheStats::spills) - spills));
+    return Map.of(
+        "MiB/s", bytes / (1 << 20) / seconds,
+        "dropped", stat(CacheStats::drops) - drops,
+        "amplification", (Proc.deviceBytesWritten() - device) / bytes);
+  }
+
+  /** Writes large values on two threads, and waits until they are on the device. */
+  private void write(BooleanSupplier more) {
+    Threads.run(
+        2,
+        thread -> {
+          Items items = new Items(LARGE_VALUE_SIZE);
+          do {
+            long id = unused.getAndIncrement();
+            store.put(items.key(id), items.value(id));
+          } while (more.getAsBoolean());
+        });
+    store.settle();
+  }
+
+  /** One of Spillcache's statistics, or NaN for a peer. */
+  private double stat(ToLongFunction<CacheStats> figure) {
+    return store instanceof SpillcacheStore spillcache
+        ? (double) figure.applyAsLong(spillcache.cache().stats())
+        : Double.NaN;
+  }
+
+  @Override
+  public void close() {
+    store.close();
+  }
+}

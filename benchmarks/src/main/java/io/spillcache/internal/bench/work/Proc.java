@@ -1,0 +1,32 @@
+package io.spillcache.internal.bench.work;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+
+/** What Linux tells about this process. Elsewhere every figure is NaN. */
+public final class Proc {
+  private Proc() {}
+
+  /** The bytes that it has sent to the block layer. */
+  public static double deviceBytesWritten() {
+    return field("io", "write_bytes:");
+  }
+
+  public static double residentBytes() {
+    return field("status", "VmRSS:") * 1024;
+  }
+
+  private static double field(String file, String name) {
+    try (Stream<String> lines = Files.lines(Path.of("/proc/self", file))) {
+      return lines
+          .filter(line -> line.startsWith(name))
+          .mapToDouble(line -> Double.parseDouble(line.replaceAll("\\D", "")))
+          .findFirst()
+          .orElse(Double.NaN);
+    } catch (IOException e) {
+      return Double.NaN;
+    }
+  }
+}

@@ -14,8 +14,9 @@ import java.util.Map;
  * Replays the trace that the job's argument names, filling each miss. A case is the percentage of
  * the trace's keys to hold. Spillcache is bounded by bytes, so it goes first, with a RAM size that
  * holds about that many. Caffeine then gets the most entries that Spillcache was seen to hold, and
- * does its maintenance on the calling thread, so that its policy sees every request in time. It
- * gets no initial capacity, which lowers its hit ratio.
+ * does its maintenance on the calling thread, so that its policy sees every request in time. An
+ * initial capacity moves its hit ratio by points either way, so it runs with one and without, and
+ * the better counts.
  */
 public final class TraceDriver implements Driver {
   /** So that even few entries fill several times the least RAM size. */
@@ -41,15 +42,13 @@ public final class TraceDriver implements Driver {
   public Map<String, Double> measure(String name) {
     Outcome ours =
         replay(job.engine(), holding((int) (trace.distinctKeys * Double.parseDouble(name) / 100)));
-    Outcome caffeine =
-        replay(Engine.CAFFEINE_CALLER_RUNS, Sizing.ram((int) ours.mostHeld(), 16).growing());
+    Sizing equal = Sizing.ram((int) ours.mostHeld(), 16);
+    double caffeine =
+        Math.max(
+            replay(Engine.CAFFEINE_CALLER_RUNS, equal).hitPercent(),
+            replay(Engine.CAFFEINE_CALLER_RUNS, equal.growing()).hitPercent());
     return Map.of(
-        "entries",
-        (double) ours.mostHeld(),
-        "ours",
-        ours.hitPercent(),
-        "caffeine",
-        caffeine.hitPercent());
+        "entries", (double) ours.mostHeld(), "ours", ours.hitPercent(), "caffeine", caffeine);
   }
 
   /** Corrects the RAM size by what a full cache holds, a few times over. */

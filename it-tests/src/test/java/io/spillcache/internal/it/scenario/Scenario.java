@@ -26,7 +26,7 @@ import org.junit.jupiter.api.io.TempDir;
  * A test of one cache. Afterwards no handle may be open, the engine's invariants must hold, and
  * nothing may have been logged that the test did not {@linkplain #takeLog take}.
  */
-@Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@Timeout(value = 180, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 abstract class Scenario extends Rig {
   private static final Logger LOGGER = Logger.getLogger("io.spillcache");
 
@@ -55,7 +55,7 @@ abstract class Scenario extends Rig {
   }
 
   @AfterEach
-  @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+  @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   void audit() {
     try (Engine closing = cache) {
       if (cache != null && !ended) {

@@ -153,6 +153,7 @@ public abstract class Storage {
             maxRecordBytes,
             new AdmissionControl.Settings(
                 policy.reusedOnly(), policy.probability(), nvm.writeBudget().orElse(0)),
+            seams.rewritePolicy(Objects.requireNonNull(index).geometry()),
             TimeUnit.NANOSECONDS.convert(nvm.maxSpillWait()),
             use(MemorySource.scratch(config.nativeAccess(), false)),
             config.clock(),

@@ -126,7 +126,7 @@ public final class FlashIndex {
     header.setInRam(entriesInRam());
   }
 
-  LogGeometry geometry() {
+  public LogGeometry geometry() {
     return geometry;
   }
 

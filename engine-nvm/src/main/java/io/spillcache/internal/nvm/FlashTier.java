@@ -35,6 +35,7 @@ public final class FlashTier {
       long logId,
       int maxRecordBytes,
       AdmissionControl.Settings admission,
+      RewritePolicy rewrites,
       long maxSpillWaitNanos,
       MemorySource buffers,
       InstantSource clock,
@@ -104,7 +105,7 @@ public final class FlashTier {
             layout,
             health,
             setup.scheduler);
-    reclaimer = new Reclaimer(this, setup.scheduler);
+    reclaimer = new Reclaimer(this, setup.rewrites, setup.scheduler);
     device.discardBefore(index.header.tail());
   }
 

@@ -35,12 +35,12 @@ final class Reclaimer {
   private int nextPartition;
   private volatile boolean emptied;
 
-  Reclaimer(FlashTier tier, Scheduler scheduler) {
+  Reclaimer(FlashTier tier, RewritePolicy policy, Scheduler scheduler) {
     this.tier = tier;
     this.scheduler = scheduler;
     index = tier.index;
     departures = tier.departures;
-    policy = new RewritePolicy(index.geometry());
+    this.policy = policy;
     regionBytes = index.geometry().regionBytes();
   }
 

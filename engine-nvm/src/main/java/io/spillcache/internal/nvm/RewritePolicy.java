@@ -9,7 +9,12 @@ public final class RewritePolicy {
   private long left;
 
   public RewritePolicy(LogGeometry geometry) {
-    bytesPerRegion = geometry.reserveBytes();
+    this(geometry.reserveBytes());
+  }
+
+  /** A policy with another cap, for measuring what rewrites are worth. */
+  public RewritePolicy(long bytesPerRegion) {
+    this.bytesPerRegion = bytesPerRegion;
   }
 
   /** The oldest region is about to be reclaimed. */

@@ -31,6 +31,7 @@ public final class Engine implements HybridCache {
   private final Storage storage;
   private final Lookups lookups;
   private final Writes writes;
+  private final Deletes deletes;
   private final Chaining chaining;
   private final Sweeper sweeper;
   private final Shutdown shutdown;
@@ -39,9 +40,10 @@ public final class Engine implements HybridCache {
     this.parts = parts;
     this.storage = storage;
     lookups = new Lookups(parts, !storage.releasesGently());
-    writes = new Writes(parts, lookups);
+    deletes = new Deletes(parts, lookups);
+    writes = new Writes(parts, lookups, deletes);
     chaining = new Chaining(parts, writes);
-    sweeper = new Sweeper(parts, writes);
+    sweeper = new Sweeper(parts, deletes);
     shutdown = new Shutdown(parts, storage);
   }
 
@@ -69,7 +71,7 @@ public final class Engine implements HybridCache {
 
   private void tick() {
     if (parts.flash != null) {
-      parts.flash.tick();
+      parts.flash.upkeep().tick();
     }
     sweeper.reap();
   }
@@ -146,12 +148,12 @@ public final class Engine implements HybridCache {
 
   @Override
   public boolean remove(byte[] key) {
-    return writes.remove(key);
+    return deletes.remove(key);
   }
 
   @Override
   public boolean remove(ReadHandle item) {
-    return writes.remove(item);
+    return deletes.remove(item);
   }
 
   @Override

@@ -68,7 +68,7 @@ final class Shutdown {
     try {
       FlashTier flash = parts.flash;
       if (flash != null) {
-        parts.awaitFlash(flash::flush);
+        parts.awaitFlash(flash.upkeep()::flush);
       }
     } finally {
       parts.lifecycle.endVisit();
@@ -91,7 +91,7 @@ final class Shutdown {
       boolean[] flushed = {true};
       FlashTier flash = parts.flash;
       if (flash != null) {
-        parts.awaitFlash(() -> flushed[0] = flash.close(storage.isPersistent()));
+        parts.awaitFlash(() -> flushed[0] = flash.upkeep().close(storage.isPersistent()));
       }
       if (!idle) {
         return storage.isPersistent() ? ShutdownStatus.FAILED_WRITE : ShutdownStatus.SUCCESS;
@@ -126,7 +126,7 @@ final class Shutdown {
     parts.lifecycle.close();
     status = ShutdownStatus.FAILED_WRITE;
     if (parts.flash != null) {
-      parts.flash.abandon();
+      parts.flash.upkeep().abandon();
     }
     release();
   }

@@ -10,14 +10,14 @@ final class Sweeper {
   private static final int MAX_PAGES_PER_TICK = 256;
 
   private final Parts parts;
-  private final Writes writes;
+  private final Deletes deletes;
 
   /** Where the reaper goes on. Only the maintenance thread uses it. */
   private long reapFrom;
 
-  Sweeper(Parts parts, Writes writes) {
+  Sweeper(Parts parts, Deletes deletes) {
     this.parts = parts;
-    this.writes = writes;
+    this.deletes = deletes;
   }
 
   /** Flash goes first and takes no spills meanwhile, so no item can move behind the sweep. */
@@ -59,7 +59,7 @@ final class Sweeper {
       } finally {
         section.leave();
       }
-      writes.keepPace();
+      deletes.keepPace();
       hash = flash.index().lastHashAround(hash) + 1;
     } while (hash != 0);
   }

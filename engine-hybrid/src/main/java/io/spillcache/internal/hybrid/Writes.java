@@ -1,10 +1,7 @@
 package io.spillcache.internal.hybrid;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import io.spillcache.ReadHandle;
 import io.spillcache.WriteHandle;
 import io.spillcache.internal.api.Ttl;
-import io.spillcache.internal.nvm.FlashTier;
 import io.spillcache.internal.nvm.Ref;
 import io.spillcache.internal.ram.Item;
 import io.spillcache.internal.ram.Shard;
@@ -14,7 +11,7 @@ import java.util.Objects;
 import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Allocating, inserting and removing. The flash entry always goes before a change is visible. */
+/** Allocating and inserting. The flash entry always goes before a change is visible. */
 final class Writes {
   private static final int INSERTED = 1;
   private static final int TAKEN = 2;
@@ -22,9 +19,11 @@ final class Writes {
 
   private final Parts parts;
   private final Lookups lookups;
+  private final Deletes deletes;
   private final long defaultTtl;
 
-  Writes(Parts parts, Lookups lookups) {
+  Writes(Parts parts, Lookups lookups, Deletes deletes) {
+    this.deletes = deletes;
     this.parts = parts;
     this.lookups = lookups;
     defaultTtl = parts.config.defaultTtl().map(ttl -> Ttl.millis("defaultTtl", ttl)).orElse(0L);
@@ -53,11 +52,11 @@ final class Writes {
       stored = stored || storeSlowly(section, pool, hash, key, value, now, expiry);
     } finally {
       if (!stored && !parts.lifecycle.isClosed()) {
-        remove(key);
+        deletes.remove(key);
       }
     }
     if (stored) {
-      keepPace();
+      deletes.keepPace();
     }
     return stored;
   }
@@ -99,15 +98,10 @@ final class Writes {
       section.dropFlashCopy(old, hash);
       section.shard.replace(old, item, hash, section.endOf(old));
     } else {
-      invalidateFlash(hash, key);
+      deletes.invalidateFlash(hash, key);
       section.shard.link(item, hash, false);
     }
     section.tally.puts++;
-  }
-
-  @CanIgnoreReturnValue
-  private boolean invalidateFlash(long hash, byte[] key) {
-    return parts.flash != null && parts.flash.invalidate(hash, key);
   }
 
   WriteHandle allocate(int pool, byte[] key, int size, @Nullable Duration ttl, boolean hasTtl) {
@@ -188,7 +182,7 @@ final class Writes {
       }
       WritableHandle result = new WritableHandle(section, replaced[0], 0, null);
       argument.closeAlongWith(result);
-      keepPace();
+      deletes.keepPace();
       return result;
     }
   }
@@ -242,7 +236,7 @@ final class Writes {
       return slot;
     }
     if (invalidate) {
-      invalidateFlash(hash, key);
+      deletes.invalidateFlash(hash, key);
     }
     if (slot > 0) {
       section.shard.link(item, hash, false);
@@ -257,82 +251,6 @@ final class Writes {
     if (Item.wasInserted(section.memory, item)) {
       throw new IllegalStateException(
           "the item was inserted before, but may be inserted only once: allocate another");
-    }
-  }
-
-  @CanIgnoreReturnValue
-  boolean remove(byte[] key) {
-    long hash = parts.hash(key);
-    Section section = parts.section(hash);
-    boolean removed;
-    section.enter();
-    try {
-      int item = section.shard.find(hash, key);
-      removed = item != 0 ? section.remove(item, hash) : invalidateFlash(hash, key);
-    } finally {
-      section.leave();
-    }
-    keepPace();
-    return removed;
-  }
-
-  boolean remove(ReadHandle handle) {
-    if (handle instanceof CopyHandle copy && copy.belongsTo(parts)) {
-      return removeCopied(copy.item(), copy.ref());
-    }
-    Handle argument = Handle.of(parts, handle, "item");
-    if (!argument.isPresent()) {
-      return false;
-    }
-    try (Handle held = argument.retainItem()) {
-      Section section = held.section;
-      int item = held.item();
-      section.enter();
-      try {
-        return Item.isLinked(section.memory, item)
-            && section.remove(item, section.shard.hashOf(item));
-      } finally {
-        section.leave();
-      }
-    }
-  }
-
-  /**
-   * Removes the item that iteration copied from a record. If it has moved since, it is known by its
-   * creation time and its value.
-   */
-  private boolean removeCopied(ItemCopy copy, long ref) {
-    byte[] key = copy.key();
-    long hash = parts.hash(key);
-    Section section = parts.section(hash);
-    for (long known = ref; ; ) {
-      section.enter();
-      try {
-        int item = section.shard.find(hash, key);
-        if (item != 0) {
-          return copy.isSameItemAs(new ItemCopy(section.exits.describe(item)))
-              && section.remove(item, hash);
-        }
-        long entry = Objects.requireNonNull(parts.flash).lookup(hash);
-        if (entry == 0 || Ref.same(entry, known)) {
-          return invalidateFlash(hash, key);
-        }
-      } finally {
-        section.leave();
-      }
-      Lookup probe = lookups.probe(hash, true).await();
-      if (probe.copy != null && !probe.copy.isSameItemAs(copy)) {
-        return false;
-      }
-      known = probe.ref;
-    }
-  }
-
-  /** Slows a writer that ends flash items faster than they can be read for their callbacks. */
-  void keepPace() {
-    FlashTier flash = parts.flash;
-    if (flash != null && flash.isCrowded()) {
-      parts.awaitFlash(flash::awaitDepartures);
     }
   }
 }

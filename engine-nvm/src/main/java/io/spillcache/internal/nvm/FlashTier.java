@@ -8,9 +8,7 @@ import io.spillcache.internal.core.Signal;
 import io.spillcache.internal.nvm.Departures.Kind;
 import io.spillcache.internal.nvm.device.Device;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.time.InstantSource;
-import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -41,8 +39,6 @@ public final class FlashTier {
       InstantSource clock,
       Scheduler scheduler) {}
 
-  private static final int FLUSH_ROUNDS = 4;
-
   final FlashIndex index;
   final Device device;
   final Health health;
@@ -62,6 +58,7 @@ public final class FlashTier {
   private final long bufferBytes;
   private final AdmissionControl admission;
   private final Reclaimer reclaimer;
+  private final Upkeep upkeep;
   private final Backpressure room;
 
   public FlashTier(Setup setup, @Nullable FlashListener listener) throws IOException {
@@ -106,6 +103,7 @@ public final class FlashTier {
             health,
             setup.scheduler);
     reclaimer = new Reclaimer(this, setup.rewrites, setup.scheduler);
+    upkeep = new Upkeep(setup.name, this, reclaimer);
     device.discardBefore(index.header.tail());
   }
 
@@ -341,106 +339,8 @@ public final class FlashTier {
     }
   }
 
-  /**
-   * Waits for the writes, the reclaim and the departures under way, unless the device hangs. Tells
-   * whether everything indexed is on the device.
-   */
-  @CanIgnoreReturnValue
-  public boolean flush() {
-    // Reclaim may write again, and that may call for more reclaim.
-    for (int round = 0; round < FLUSH_ROUNDS; round++) {
-      long end = seal();
-      long tail = Math.min(log.wantedTail(), end - index.geometry().regionBytes());
-      wake();
-      awaitUnlessStuck(
-          () ->
-              health.isFailed()
-                  ? reclaimer.hasEmptiedIndex()
-                  : index.header.durable() >= end
-                      && index.header.tail() >= Math.min(tail, log.wantedTail()));
-      awaitUnlessStuck(departures.finished());
-      if (index.header.head() == end) {
-        break;
-      }
-    }
-    return health.isFailed() ? reclaimer.hasEmptiedIndex() : !health.isStalled();
-  }
-
-  private void awaitUnlessStuck(BooleanSupplier done) {
-    progress.await(
-        () -> health.isStalled() || health.isClosing() || done.getAsBoolean(), Scheduler.FOREVER);
-  }
-
-  @CanIgnoreReturnValue
-  long seal() {
-    log.lock.lock();
-    try {
-      return health.isClosing() ? index.header.head() : log.seal();
-    } finally {
-      log.lock.unlock();
-    }
-  }
-
-  /** Housekeeping, ten times a second. */
-  public void tick() {
-    log.lock.lock();
-    try {
-      if (!health.isClosing()) {
-        log.tick();
-      }
-    } finally {
-      log.lock.unlock();
-    }
-    reads.abandonIfStuck();
-    departureReads.abandonIfStuck();
-    wake();
-  }
-
-  /**
-   * Ends the tier, which nobody may be spilling to. With {@code keep} it first brings all that is
-   * indexed onto the device for good, and tells whether it could.
-   */
-  @CanIgnoreReturnValue
-  public boolean close(boolean keep) {
-    boolean flushed = (keep || listener != null) && flush();
-    reclaimer.stop();
-    try {
-      if (keep && flushed && !health.isFailed()) {
-        flushed = writeLastRewrites();
-        device.sync();
-      }
-      index.save();
-    } catch (IOException failure) {
-      System.getLogger("io.spillcache")
-          .log(Level.WARNING, "Cache " + setup.name + " could not sync flash", failure);
-      flushed = false;
-    } finally {
-      abandon();
-    }
-    return flushed;
-  }
-
-  private boolean writeLastRewrites() {
-    long end;
-    log.lock.lock();
-    try {
-      end = log.seal();
-    } finally {
-      log.lock.unlock();
-    }
-    return progress.await(() -> index.header.durable() >= end, Health.STALL_NANOS);
-  }
-
-  /** Ends the tier at once. Reads under way are given up, and waiting writers go on. */
-  public void abandon() {
-    reclaimer.stop();
-    log.detach();
-    reads.abandonIfStuck();
-    departureReads.abandonIfStuck();
-    room.close();
-    departing.close();
-    progress.fire();
-    device.close();
+  public Upkeep upkeep() {
+    return upkeep;
   }
 
   public FlashIndex index() {

@@ -83,7 +83,7 @@ final class Reclaimer {
     long regionEnd = index.header.tail() + regionBytes;
     if (tier.health.isFailed()) {
       if (sweepEnd != Long.MAX_VALUE) {
-        tier.seal(); // Its lock waits out an append that began before the failure.
+        tier.upkeep().seal(); // Its lock waits out an append that began before the failure.
         sweepEnd = Long.MAX_VALUE;
         nextPartition = 0;
       }

@@ -14,6 +14,8 @@ final class Compactor {
   /** With 4% free, gathering a hole from slivers slides 25 times its size on average. */
   private static final int MAX_SLID_PER_BYTE = 256;
 
+  private static final int MAX_DEAD_ENDS = 3;
+
   private final Shard shard;
   private final Memory memory;
   private final Heap heap;
@@ -139,6 +141,8 @@ final class Compactor {
       if (patience > 0) {
         patience -= bytes;
         if (!widenFence(bytes + keep)) {
+          // Among many pins, sliding gathers nothing.
+          patience -= (long) keep * MAX_SLID_PER_BYTE / MAX_DEAD_ENDS;
           return NO_ROOM;
         }
         version = Bucket.beginWrite(memory, Bucket.of(slot), version);

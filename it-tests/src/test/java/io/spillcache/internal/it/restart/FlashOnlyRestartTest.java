@@ -59,7 +59,7 @@ class FlashOnlyRestartTest {
     try (ChildJvm node = Node.filled(site)) {
       onDevice = Integer.parseInt(node.ask("outOfRam 0 " + Items.COUNT));
       assertThat(node.ask("outOfRam 0 " + onDevice)).isEqualTo("" + onDevice);
-      // Each is answered, and the kill comes as the second answer is read.
+      // The kill comes while the later batches are being written.
       for (int batch = 0; batch < 5; batch++) {
         node.send(
             "put " + (Items.COUNT + 300 * batch) + " " + (Items.COUNT + 300 * batch + 300) + " 1");

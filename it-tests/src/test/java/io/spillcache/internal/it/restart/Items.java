@@ -5,6 +5,9 @@ import io.spillcache.HybridCache;
 import io.spillcache.ReadHandle;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 
 /** Numbered items whose every byte follows from their number and version. */
 final class Items {
@@ -31,7 +34,19 @@ final class Items {
 
   /** The version that the cache holds, {@link #MISSING} or {@link #TORN}. */
   static long versionIn(HybridCache cache, int item) {
-    byte[] value = cache.get(key(item));
+    return versionOf(item, cache.get(key(item)));
+  }
+
+  /** As {@link #versionIn} for a range of items, which go to the device together. */
+  static long[] versionsIn(HybridCache cache, int from, int to) {
+    List<CompletableFuture<byte[]>> reads =
+        IntStream.range(from, to).mapToObj(item -> cache.getAsync(key(item))).toList();
+    return IntStream.range(from, to)
+        .mapToLong(item -> versionOf(item, reads.get(item - from).join()))
+        .toArray();
+  }
+
+  private static long versionOf(int item, byte[] value) {
     if (value == null) {
       return MISSING;
     }
@@ -51,8 +66,9 @@ final class Items {
   @CanIgnoreReturnValue
   static int hits(HybridCache cache, int from, int to, long version) {
     int hits = 0;
+    long[] versions = versionsIn(cache, from, to);
     for (int item = from; item < to; item++) {
-      long found = versionIn(cache, item);
+      long found = versions[item - from];
       if (found != MISSING && found != version) {
         throw new AssertionError(key(item) + " has version " + found + ", not " + version);
       }

@@ -100,8 +100,9 @@ class KillTest {
       ledger.started(cache.startMode());
       cache.flush();
       cache.checkInvariants();
+      long[] versions = Items.versionsIn(cache, 0, Victim.ITEMS);
       for (int item = 0; item < Victim.ITEMS; item++) {
-        ledger.read(item, Items.versionIn(cache, item));
+        ledger.read(item, versions[item]);
       }
       if (!shutDown) {
         cache.abandon();

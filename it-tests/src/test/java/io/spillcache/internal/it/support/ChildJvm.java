@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.Reader;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -138,8 +139,13 @@ public final class ChildJvm implements AutoCloseable {
 
   /** Waits for the child to end by itself, and returns its exit code. */
   public int awaitExit() {
+    return awaitExit(Duration.ofSeconds(PATIENCE_SECONDS));
+  }
+
+  /** As {@link #awaitExit()}, for a long run. */
+  public int awaitExit(Duration patience) {
     try {
-      if (!process.waitFor(PATIENCE_SECONDS, SECONDS)) {
+      if (!process.waitFor(patience.toSeconds(), SECONDS)) {
         throw failure("did not end", null);
       }
       errorReader.join(SECONDS.toMillis(PATIENCE_SECONDS));

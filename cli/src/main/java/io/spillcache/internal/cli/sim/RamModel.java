@@ -26,7 +26,7 @@ final class RamModel implements S3Fifo.Items {
   private final Sample sample;
   private final Evictions evictions;
   private final int[] fields;
-  private final int[] blockOf;
+
   private final Part[] shards;
   private final long slackBytes;
 
@@ -40,14 +40,14 @@ final class RamModel implements S3Fifo.Items {
     this.evictions = evictions;
     spare = sample.keys() + 1;
     fields = new int[4 * (spare + 1)];
-    blockOf = new int[spare];
+
     // A sample gets fewer shards, not smaller ones, so that large items still fit.
     shards = new Part[(int) Math.max(1, Math.round(geometry.shards() * sample.rate()))];
     double scale = geometry.shards() * sample.rate() / shards.length;
     slackBytes = (long) (geometry.slackBytes() * scale);
     double ghostBytes = Math.min(geometry.ghostBytes() * scale, 4.0 * spare / shards.length + 1024);
     int ghost = Math.max(Long.BYTES, (int) ghostBytes & -Long.BYTES);
-    Arrays.setAll(shards, i -> new Part((int) (geometry.heapBytes() * scale), ghost));
+    Arrays.setAll(shards, i -> new Part((long) (geometry.heapBytes() * scale), ghost));
   }
 
   boolean contains(int key) {
@@ -59,23 +59,16 @@ final class RamModel implements S3Fifo.Items {
     fields[4 * key + MARKS] |= WAS_READ;
   }
 
-  /**
-   * Finds room for an item that is to be linked, which may evict the key's older item.
-   *
-   * @return its block, or 0 if it is larger than a shard that a sample has scaled down
-   */
-  int allocate(int key, int blockBytes) {
-    return shardOf(key).allocate(key, blockBytes + RamGeometry.INDEX_BYTES_PER_ITEM);
+  /** Takes room for an item that is to be linked, which may evict the key's older item. */
+  void allocate(int key, int blockBytes) {
+    shardOf(key).allocate(blockBytes + RamGeometry.INDEX_BYTES_PER_ITEM);
   }
 
   /** Publishes an allocated item, in the place of the key's older one if that is here. */
-  void link(int key, int block, int blockBytes, boolean wasRead) {
+  void link(int key, int blockBytes, boolean wasRead) {
     Part shard = shardOf(key);
-    if (block == 0) {
-      remove(key);
-      evictions.evicted(key, wasRead);
-    } else if (contains(key)) {
-      shard.heap.free(blockOf[key]);
+    if (contains(key)) {
+      shard.free(bytes(key));
       fields[4 * spare + BYTES] = blockBytes;
       shard.queues.replace(key, spare);
       fields[4 * key + BYTES] = blockBytes;
@@ -86,14 +79,13 @@ final class RamModel implements S3Fifo.Items {
       fields[4 * key + MARKS] = wasRead ? WAS_READ : 0;
       shard.queues.add(key, sample.hash(key));
     }
-    blockOf[key] = block;
   }
 
   void remove(int key) {
     if (contains(key)) {
       Part shard = shardOf(key);
       shard.queues.remove(key);
-      shard.heap.free(blockOf[key]);
+      shard.free(bytes(key));
       fields[4 * key + BYTES] = 0;
     }
   }
@@ -107,46 +99,39 @@ final class RamModel implements S3Fifo.Items {
     return shards[(int) (((sample.hash(key) >>> 32) * shards.length) >>> 32)];
   }
 
-  /** One shard. Each block carries its item's share of the index. */
-  private final class Part implements HeapModel.Tenants {
+  /**
+   * One shard, as a count of free bytes. It knows one hole, so that items of one size fill it to
+   * the brim, and mixed ones leave the slack free.
+   */
+  private final class Part {
     final S3Fifo queues;
-    final HeapModel heap;
-    private final int heapBytes;
+    private long freeBytes;
+    private long hole;
 
-    Part(int heapBytes, int ghostBytes) {
-      this.heapBytes = heapBytes;
+    Part(long heapBytes, int ghostBytes) {
       queues =
           new S3Fifo(RamModel.this, new Fingerprints(Memory.direct(ghostBytes), 0, ghostBytes));
-      heap = new HeapModel(heapBytes, this);
+      freeBytes = heapBytes;
+      hole = heapBytes;
     }
 
     /** As the engine does: evict until a hole fits, or so much is free that items can be moved. */
-    int allocate(int key, int bytes) {
-      if (bytes > heapBytes) {
-        filled = true;
-        return 0;
-      }
-      int block = heap.allocate(key, bytes);
-      while (block == 0 && heap.freeBytes() < bytes + slackBytes && queues.count() > 0) {
+    void allocate(int bytes) {
+      while (hole < bytes && freeBytes < bytes + slackBytes && queues.count() > 0) {
         int victim = queues.victim();
-        heap.free(blockOf[victim]);
-        displaced(victim);
-        block = heap.allocate(key, bytes);
+        queues.evict(victim, sample.hash(victim), queues.count());
+        free(bytes(victim));
+        fields[4 * victim + BYTES] = 0;
+        filled = true;
+        evictions.evicted(victim, (fields[4 * victim + MARKS] & WAS_READ) != 0);
       }
-      return block != 0 ? block : heap.clearFor(key, bytes);
+      hole = Math.max(0, hole - bytes);
+      freeBytes -= bytes;
     }
 
-    @Override
-    public void moved(int item, int block) {
-      blockOf[item] = block;
-    }
-
-    @Override
-    public void displaced(int item) {
-      queues.evict(item, sample.hash(item), queues.count());
-      fields[4 * item + BYTES] = 0;
-      filled = true;
-      evictions.evicted(item, (fields[4 * item + MARKS] & WAS_READ) != 0);
+    void free(int blockBytes) {
+      freeBytes += blockBytes + RamGeometry.INDEX_BYTES_PER_ITEM;
+      hole = Math.min(freeBytes, Math.max(hole, blockBytes + RamGeometry.INDEX_BYTES_PER_ITEM));
     }
   }
 

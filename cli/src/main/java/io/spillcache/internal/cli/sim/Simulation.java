@@ -167,7 +167,8 @@ public final class Simulation {
         return false;
       }
       int bytes = Item.blockBytes(sample.keySize(key), entries.size[key], true);
-      ram.link(key, ram.allocate(key, bytes), bytes, true);
+      ram.allocate(key, bytes);
+      ram.link(key, bytes, true);
       nvmHits++;
       return true;
     }
@@ -178,12 +179,12 @@ public final class Simulation {
         return false;
       }
       int bytes = Item.blockBytes(sample.keySize(key), size, false);
-      int block = ram.allocate(key, bytes);
+      ram.allocate(key, bytes);
       if (flash != null) {
         flash.invalidate(key);
       }
       entries.set(key, size, ttl);
-      ram.link(key, block, bytes, false);
+      ram.link(key, bytes, false);
       return true;
     }
 

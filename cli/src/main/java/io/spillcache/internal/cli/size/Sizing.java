@@ -30,7 +30,7 @@ public final class Sizing {
   private static final double RAM_ALONE_PRECISION = 1.02;
 
   /** What a simulation holds for each key, and what the sample holds at most. */
-  private static final long BYTES_PER_KEY = 110;
+  private static final long BYTES_PER_KEY = 80;
 
   private static final long SAMPLE_BYTES = 400L << 20;
 

@@ -61,6 +61,7 @@ public final class Traces {
     private final String name;
     private final Source source;
     private final long length;
+    private final long readAhead;
     private final Decoder decoder;
     private final TraceSettings settings;
     private final Request row = new Request();
@@ -71,6 +72,7 @@ public final class Traces {
       this.name = name;
       this.source = source;
       this.length = length;
+      readAhead = source.rawBytesRead();
       this.decoder = decoder;
       this.settings = settings;
     }
@@ -114,7 +116,9 @@ public final class Traces {
 
     @Override
     public double progress() {
-      return length == 0 ? Double.NaN : (double) source.rawBytesRead() / length;
+      return length <= readAhead
+          ? Double.NaN
+          : (double) (source.rawBytesRead() - readAhead) / (length - readAhead);
     }
 
     @Override

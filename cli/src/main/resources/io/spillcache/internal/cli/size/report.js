@@ -139,7 +139,7 @@
     if (ramAlone) {
       series.push({
         name: 'RAM alone', type: 'scatter', symbol: 'diamond', symbolSize: 15, color: INK,
-        data: [{ value: [ramAlone.hitRatio, ramAlone.cost], point: ramAlone, label: callout('RAM alone', 'right') }],
+        data: [{ value: [ramAlone.hitRatio, ramAlone.cost], point: ramAlone, label: callout('RAM alone', 'bottom') }],
       });
     }
     draw('cost', ratioAxis(), axis('Cost', 'value', money, scale([...points, ramAlone ?? points[0]].map(p => p.cost))),

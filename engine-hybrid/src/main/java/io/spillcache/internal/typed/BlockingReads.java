@@ -17,40 +17,52 @@ final class BlockingReads {
   /** Enough to fill a device's queue, and few enough to pin. */
   private static final int WINDOW = 64;
 
-  private BlockingReads() {}
+  private final HybridCache engine;
+  private final List<byte[]> keys;
+  private final List<byte @Nullable []> values;
+  private final Queue<ReadHandle> pending = new ArrayDeque<>();
+
+  private BlockingReads(HybridCache engine, List<byte[]> keys) {
+    this.engine = engine;
+    this.keys = keys;
+    values = new ArrayList<>(keys.size());
+  }
 
   /** Copies of the keys' values in order, null for a miss. */
   static List<byte @Nullable []> getAll(HybridCache engine, List<byte[]> keys) {
-    List<byte @Nullable []> values = new ArrayList<>(keys.size());
-    Queue<ReadHandle> pending = new ArrayDeque<>();
+    return new BlockingReads(engine, keys).run();
+  }
+
+  private List<byte @Nullable []> run() {
     try {
       for (byte[] key : keys) {
         try {
           pending.add(engine.find(key));
         } catch (RejectedExecutionException overloaded) {
           // A lookup that waits is never refused.
-          drain(pending, 0, values);
+          drainTo(0);
           values.add(engine.get(key));
         }
-        drain(pending, WINDOW - 1, values);
+        drainTo(WINDOW - 1);
       }
-      drain(pending, 0, values);
+      drainTo(0);
     } finally {
       pending.forEach(ReadHandle::close);
     }
     return values;
   }
 
-  private static void drain(Queue<ReadHandle> pending, int keep, List<byte @Nullable []> values) {
+  private void drainTo(int keep) {
     while (pending.size() > keep) {
-      values.add(take(pending.remove()));
+      values.add(take(pending.remove(), keys.get(values.size())));
     }
   }
 
-  private static byte @Nullable [] take(ReadHandle handle) {
+  private byte @Nullable [] take(ReadHandle handle, byte[] key) {
     try (handle) {
       if (!handle.isPresent()) {
-        return null;
+        // A handle needs room in RAM, which this very batch may have pinned. A copy needs none.
+        return handle.wentToNvm() ? engine.get(key) : null;
       }
       byte[] copy = new byte[handle.size()];
       handle.memory().get(copy);

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
@@ -106,12 +107,7 @@ final class LoadTable {
       return false;
     }
     while (!engine.insert(item)) {
-      try (ReadHandle occupant = engine.find(load.key.bytes)) {
-        // Found before the load was overtaken, it is older: undecodable, or another load's discard.
-        if (occupant.isPresent() && slot.isCurrent(load)) {
-          engine.remove(occupant);
-        }
-      }
+      removeOccupant(engine, slot, load);
       if (!slot.isCurrent(load)) {
         return false;
       }
@@ -127,6 +123,24 @@ final class LoadTable {
     }
     engine.remove(item);
     return false;
+  }
+
+  /** What is found before a load is overtaken is older: undecodable, or another load's discard. */
+  private static void removeOccupant(HybridCache engine, Slot slot, Load load) {
+    boolean outOfReach;
+    try (ReadHandle occupant = engine.find(load.key.bytes)) {
+      if (occupant.isPresent() && slot.isCurrent(load)) {
+        engine.remove(occupant);
+      }
+      outOfReach = !occupant.isPresent() && occupant.wentToNvm();
+    } catch (RejectedExecutionException overloaded) {
+      outOfReach = true;
+    }
+    // It is on flash and RAM has no room for a handle. At worst this loses a put that races with
+    // it.
+    if (outOfReach && slot.isCurrent(load)) {
+      engine.remove(load.key.bytes);
+    }
   }
 
   void end(Load load) {

@@ -213,6 +213,39 @@ class ObjectCacheTest extends Fixture {
   }
 
   @Test
+  void oldBytesThatReadAsAHugeLengthAreACountedMiss() {
+    ObjectCache.of(engine, "test", TEXT, Codecs.integers()).put("k", Integer.MAX_VALUE);
+    Codec<long[]> sized =
+        Codec.of(longs -> new byte[0], bytes -> new long[Codecs.integers().decode(bytes)]);
+    ObjectCache<String, long[]> deployed = ObjectCache.of(engine, "test", TEXT, sized);
+    assertThat(deployed.getIfPresent("k")).isNull();
+    assertThat(deployed.stats().decodeFailures()).isEqualTo(1);
+  }
+
+  @Test
+  void aLoadReplacesAnUndecodableValueThatRamHasNoRoomToReadBack() {
+    Pool pool = engine.addPool("small", 100_000);
+    named("test").pool("small").build().put("k", "x".repeat(50_000));
+    pool.resize(10_000);
+    assertThat(engine.stats().nvmItems()).isEqualTo(1);
+
+    ObjectCache<String, Long> deployed = ObjectCache.of(engine, "test", TEXT, Codecs.longs());
+    assertThat(deployed.get("k", key -> 5L)).isEqualTo(5);
+    assertThat(deployed.getIfPresent("k")).isEqualTo(5);
+  }
+
+  @Test
+  void aBulkLookupLargerThanRamMissesNothing() {
+    List<String> keys = IntStream.range(0, 60).mapToObj(i -> "k" + i).toList();
+    keys.forEach(key -> cache.put(key, key.repeat(20_000)));
+    engine.flush();
+
+    Map<String, String> found = cache.getAllPresent(keys);
+    assertThat(found.keySet()).containsExactlyElementsOf(keys);
+    found.forEach((key, value) -> assertThat(value).isEqualTo(key.repeat(20_000)));
+  }
+
+  @Test
   void arraysAreSharedWithNobody() {
     ObjectCache<byte[], byte[]> arrays =
         ObjectCache.of(engine, "arrays", Codecs.byteArrays(), Codecs.byteArrays());

@@ -9,7 +9,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.commonmark.node.Code;
 import org.commonmark.node.Heading;
@@ -21,26 +20,12 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class LinksTest {
-  /** Files that the manual links to ahead of their being written. Remove each as it arrives. */
-  private static final Set<String> UNWRITTEN =
-      Set.of(
-          "command-line.md",
-          "flash-tier.md",
-          "formats.md",
-          "guarantees.md",
-          "persistence.md",
-          "sizing-report.png",
-          "sizing.md");
-
   @ParameterizedTest(name = "{0}")
   @MethodSource("io.spillcache.internal.docs.Page#all")
   void relativeLinksLeadToFilesAndHeadings(Page page) throws IOException {
     List<URI> broken = new ArrayList<>();
     for (URI link : relativeLinks(page)) {
       Path target = target(page, link);
-      if (!Files.exists(target) && UNWRITTEN.contains(target.getFileName().toString())) {
-        continue;
-      }
       if (!Files.exists(target)
           || (link.getFragment() != null
               && !anchors(Page.read(target)).contains(link.getFragment()))) {

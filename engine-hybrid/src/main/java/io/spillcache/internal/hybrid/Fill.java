@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 final class Fill extends FlashRead {
   private static final int DONE = 1;
 
+  /** The item's place has changed, so the same waiter needs another look. */
+  private static final int AGAIN = 2;
+
   private final Section section;
   private final Parts parts;
   private final FlashTier flash;
@@ -146,7 +149,7 @@ final class Fill extends FlashRead {
         int result = answerFromRecord(lookup);
         if (result <= 0) {
           return result;
-        } else if (result != DONE) {
+        } else if (result == AGAIN) {
           continue;
         }
         section.afterwards(lookup::publish);
@@ -157,14 +160,15 @@ final class Fill extends FlashRead {
     return DONE;
   }
 
-  /** {@link #DONE}, more if the item's place has changed, or a shard's code. */
+  /** {@link #DONE}, {@link #AGAIN}, or a shard's code. */
   private int answerFromRecord(Lookup lookup) {
     ItemParts item = record;
     if (item == null) {
-      // A device's error may pass, so its entry stays. A damaged record will not mend.
-      if (wasRead) {
+      // A device's error may pass, so the entry stays for a reader. Anybody else acts on the miss,
+      // and must not meet the item again.
+      if (wasRead || lookup.want == Want.WRITE || lookup.want == Want.PROBE) {
         if (!flash.discard(lookup.hash, ref)) {
-          return DONE + 1;
+          return AGAIN;
         }
         flash.health().unreadable.increment();
       }
@@ -183,7 +187,15 @@ final class Fill extends FlashRead {
           && item.childBytes() <= 2L * parts.maxValueSize) {
         return promote(lookup.hash, lookup.key, item);
       }
-      lookup.value = lookup.want == Want.COPY ? item.value() : null;
+      if (lookup.want == Want.COPY) {
+        lookup.value = item.value();
+      } else if (lookup.want == Want.WRITE) {
+        if (!flash.discard(lookup.hash, ref)) {
+          return AGAIN;
+        }
+        flash.health().evictions.increment();
+        section.announce(item, RemoveContext.EVICTION, RemovedItem.Tier.NVM);
+      }
     }
     return DONE;
   }
@@ -196,7 +208,7 @@ final class Fill extends FlashRead {
     Shard shard = section.shard;
     if (!parts.pools.fits(pool(), key.length, from.valueLength + from.childBytes())) {
       fitsInRam = false;
-      return DONE + 1;
+      return AGAIN;
     }
     int slot = shard.makeSlot(hash, pool());
     int item =
@@ -230,7 +242,7 @@ final class Fill extends FlashRead {
         Item.setNote(section.memory, item, ref);
         shard.link(item, hash, true);
       }
-      return DONE + 1;
+      return AGAIN;
     } finally {
       shard.release(item);
     }

@@ -26,7 +26,7 @@ class DeviceFaultTest extends Scenario {
     spillAll();
     device.reads().fail("Input/output error");
     assertThat(version("k")).isEqualTo(MISS);
-    try (ReadHandle item = cache.findToWrite("k")) {
+    try (ReadHandle item = cache.find("k")) {
       assertThat(item.isPresent()).isFalse();
     }
     device.reads().open();
@@ -34,6 +34,27 @@ class DeviceFaultTest extends Scenario {
     assertThat(version("k")).isEqualTo(1);
     assertThat(cache.stats().nvmErrors()).isEqualTo(2);
     assertThat(cache.stats().nvmState()).isEqualTo(NvmState.HEALTHY);
+  }
+
+  @OnFlash
+  void whatAWriterOrAWalkCouldNotReadDoesNotComeBack(Setup setup) {
+    start(setup);
+    put("to update", 1, 100);
+    spillAll();
+    device.reads().fail("Input/output error");
+    try (WriteHandle item = cache.findToWrite("to update")) {
+      assertThat(item.isPresent()).isFalse();
+    }
+    device.reads().open();
+    assertThat(version("to update")).isEqualTo(MISS);
+
+    cache.clear();
+    put("to invalidate", 1, 100);
+    spillAll();
+    device.reads().fail("Input/output error");
+    cache.forEach(cache::remove);
+    device.reads().open();
+    assertThat(version("to invalidate")).isEqualTo(MISS);
   }
 
   @OnFlash

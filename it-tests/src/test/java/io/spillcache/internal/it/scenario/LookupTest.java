@@ -118,11 +118,24 @@ class LookupTest extends Scenario {
     spillAll();
     List<WriteHandle> pins = pinAllRam();
     assertThat(version("k")).isEqualTo(1);
-    try (ReadHandle item = cache.findToWrite("k")) {
+    try (ReadHandle item = cache.find("k")) {
       assertThat(item.isPresent()).isFalse();
     }
     pins.forEach(WriteHandle::close);
     assertThat(version("k")).isEqualTo(1);
+  }
+
+  @OnFlash
+  void anItemThatAWriterMissedForLackOfRamDoesNotComeBack(Setup setup) {
+    start(setup);
+    put("k", 1, 100);
+    spillAll();
+    List<WriteHandle> pins = pinAllRam();
+    try (WriteHandle item = cache.findToWrite("k")) {
+      assertThat(item.isPresent()).isFalse();
+    }
+    pins.forEach(WriteHandle::close);
+    assertThat(version("k")).isEqualTo(MISS);
   }
 
   @OnFlash

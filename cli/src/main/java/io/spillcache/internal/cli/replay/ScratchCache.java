@@ -5,6 +5,9 @@ import io.spillcache.HybridCache;
 import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
+import io.spillcache.internal.hybrid.Engine;
+import io.spillcache.internal.persist.Intent;
+import io.spillcache.internal.persist.Seams;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileStore;
@@ -13,6 +16,7 @@ import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
+import java.util.SplittableRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -53,7 +57,18 @@ final class ScratchCache implements AutoCloseable {
 
   synchronized HybridCache create(CacheConfig config) {
     checkRunning();
-    cache = HybridCache.create(config);
+    // A fixed hash seed, so that a replay can be repeated.
+    SplittableRandom seeds = new SplittableRandom(1);
+    cache =
+        Engine.start(
+            config,
+            Intent.CREATE,
+            new Seams() {
+              @Override
+              public long random() {
+                return seeds.nextLong();
+              }
+            });
     return cache;
   }
 

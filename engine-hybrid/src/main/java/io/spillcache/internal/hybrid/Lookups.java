@@ -151,9 +151,9 @@ final class Lookups {
       if (guardsCopies) {
         lifecycle.endVisit();
       }
+      // After the copy, however it ended, since closing may have put zeros in its source.
+      lifecycle.checkOpen();
     }
-    // After the copy, since closing may have put zeros in its source.
-    lifecycle.checkOpen();
     return length;
   }
 

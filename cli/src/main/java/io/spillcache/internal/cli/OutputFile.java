@@ -3,6 +3,7 @@ package io.spillcache.internal.cli;
 import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Text;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,6 +28,18 @@ final class OutputFile {
     for (Path other : others) {
       if (other != null && isSame(other)) {
         throw new BadInputException(refused + "that would overwrite the trace or another output");
+      }
+    }
+  }
+
+  /** Refuses to overwrite a file that is not an earlier output. */
+  void requireNewOrStartingWith(String start, String hint) throws IOException {
+    if (Files.isRegularFile(path) && Files.size(path) > 0) {
+      try (InputStream in = Files.newInputStream(path)) {
+        if (!new String(in.readNBytes(64), StandardCharsets.UTF_8).contains(start)) {
+          throw new BadInputException(
+              path + " is not an earlier result, and would be overwritten: " + hint);
+        }
       }
     }
   }

@@ -6,6 +6,7 @@ import io.spillcache.NvmState;
 import io.spillcache.internal.cli.replay.ReplayResult;
 import io.spillcache.internal.cli.replay.ReplaySettings;
 import io.spillcache.internal.cli.replay.ReplayText;
+import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Progress;
 import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.cli.trace.Trace;
@@ -85,6 +86,10 @@ final class ReplayCommand implements Callable<Integer> {
     Limits.checkNvm(backend, nvm);
     Limits.checkRange("--threads", threads, 1024);
     Limits.checkRange("--in-flight", inFlight, 65_536);
+    if (writeBudget == 0
+        && command.commandLine().getParseResult().hasMatchedOption("--write-budget")) {
+      throw new BadInputException("--write-budget is 0, but must be positive");
+    }
     PrintWriter out = command.commandLine().getOut();
     PrintWriter err = command.commandLine().getErr();
     ReplayResult result = replay(err);

@@ -128,6 +128,10 @@ final class SizeCommand implements Callable<Integer> {
     Question question = question();
     OutputFile page = report == null ? null : new OutputFile("--report", report, source.file, csv);
     OutputFile sheet = csv == null ? null : new OutputFile("--csv", csv, source.file, report);
+    if (sheet != null && source.file == null) {
+      // Easily taken for the flag that names the input.
+      sheet.requireNewOrStartingWith("ramBytes,", "a trace is named without a flag");
+    }
     PrintWriter out = command.commandLine().getOut();
     PrintWriter err = command.commandLine().getErr();
     Answer answer;

@@ -30,6 +30,37 @@ class SizeCommandTest {
   }
 
   @Test
+  void aTraceGivenAsTheCsvIsNotOverwritten() throws IOException {
+    Path trace = Files.writeString(directory.resolve("trace.csv"), LOOP);
+    assertThat(Cli.run("", "size --csv", trace).status()).isEqualTo(2);
+    assertThat(trace).hasContent(LOOP);
+  }
+
+  @Test
+  void aTitleOfThreeWordsIsNoHeader() {
+    for (String title : List.of("# object cache trace\n", "Our daily requests\n")) {
+      assertThat(size(title + LOOP, "--ram 16MiB --nvm 0").points().get(0).hitRatio())
+          .isEqualTo(0.75);
+    }
+  }
+
+  @Test
+  void warnsOfTimesThatJump() {
+    String options = "--ram 1MiB --nvm 0";
+    assertThat(size(LOOP, options).warnings()).noneMatch(text -> text.contains("jump"));
+    assertThat(size(LOOP + LOOP, options).warnings()).anyMatch(text -> text.contains("jump"));
+    assertThat(size(LOOP + "9999999 a 1\n", options).warnings())
+        .anyMatch(text -> text.contains("jump"));
+  }
+
+  @Test
+  void aWriteBudgetNeedsTimeToPass() {
+    Cli run = Cli.run("a\nb\n", "replay - --nvm 0 --write-budget 1GiB");
+    assertThat(run.status()).isEqualTo(2);
+    assertThat(run.err()).contains("--rate");
+  }
+
+  @Test
   void givesEachFigureOfAPoint() {
     Point point =
         size(LOOP, "--ram 1MiB --nvm 16MiB --ram-price 1024 --nvm-price 64").points().get(0);

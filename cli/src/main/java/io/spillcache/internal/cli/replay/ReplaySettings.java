@@ -45,7 +45,14 @@ public record ReplaySettings(
         config.nvm(writeBudget == 0 ? flash : flash.withWriteBudget(writeBudget));
       }
       Replay replay = new Replay(scratch.create(config.build()), clock, threads, inFlight);
-      return replay.run(first, trace, progress);
+      long start = clock.millis();
+      ReplayResult result = replay.run(first, trace, progress);
+      if (writeBudget > 0 && clock.millis() == start) {
+        throw new BadInputException(
+            trace.name()
+                + " spans no time, so a write budget earns nothing: give the requests a second with --rate");
+      }
+      return result;
     }
   }
 

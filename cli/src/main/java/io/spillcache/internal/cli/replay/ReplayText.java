@@ -54,8 +54,8 @@ public final class ReplayText {
       facts.row(
           "Too large",
           String.format(
-              "%s not stored: this cache takes values up to %s and keys up to %s",
-              Text.count(result.tooLarge(), "object"),
+              "%s to store refused: this cache takes values up to %s and keys up to %s",
+              Text.count(result.tooLarge(), "attempt"),
               Sizes.format(result.maxValueSize()),
               Sizes.format(HybridCache.MAX_KEY_SIZE)));
     }

@@ -35,6 +35,7 @@ public final class Sample {
   private static final double SHRINK = 0.8;
   private static final Op[] OPS = {Op.READ, Op.WRITE, Op.DELETE};
   private static final int OP_BITS = 2;
+  private static final long LATE_MILLIS = 60_000;
 
   // By request. Keys are numbered from 1, and a time's low bits hold the operation.
   private int[] keyOf = new int[1024];
@@ -53,6 +54,8 @@ public final class Sample {
   private List<Mark> marks = new ArrayList<>();
   private long threshold;
   private boolean expires;
+  private long lateRequests;
+  private long longestGap;
 
   private Sample(Bounds bounds) {
     this.bounds = bounds;
@@ -74,6 +77,8 @@ public final class Sample {
     long time = 0;
     long markMask = 0;
     while (trace.next(request)) {
+      lateRequests += request.time < time - LATE_MILLIS ? 1 : 0;
+      longestGap = requests == 0 ? 0 : Math.max(longestGap, request.time - time);
       time = Math.max(time, request.time);
       if ((requests & markMask) == 0) {
         if (marks.size() == MAX_MARKS) {
@@ -100,6 +105,14 @@ public final class Sample {
     marks.add(new Mark(requests, reads, readBytes, time, kept));
     numbers.clear();
     numbers.trim();
+  }
+
+  /** Whether the times jump, back or ahead, by so much that rates taken from them mislead. */
+  public boolean timesJump() {
+    Mark last = marks.get(marks.size() - 1);
+    long span = last.time() - marks.get(0).time();
+    return lateRequests > last.requests() / 100
+        || (longestGap > LATE_MILLIS && longestGap > span / 2);
   }
 
   private void keep(Request request, long time) {
@@ -197,7 +210,7 @@ public final class Sample {
     return (long) (bytes / rate());
   }
 
-  boolean expires() {
+  public boolean expires() {
     return expires;
   }
 

@@ -101,7 +101,12 @@ public final class Sizing {
         choice.map(run -> Policy.java(run.setup())).orElse(null),
         target <= best ? ramAlone(target) : null,
         Warnings.of(
-            facts, question, points, runs.stream().map(Run::prediction).toList(), recommendation));
+            sample,
+            facts,
+            question,
+            points,
+            runs.stream().map(Run::prediction).toList(),
+            recommendation));
   }
 
   /** The setup of each of the answer's points. */

@@ -2,6 +2,7 @@ package io.spillcache.internal.cli.size;
 
 import io.spillcache.HybridCache;
 import io.spillcache.internal.cli.sim.Prediction;
+import io.spillcache.internal.cli.sim.Sample;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.ram.RamGeometry;
@@ -25,6 +26,7 @@ final class Warnings {
   private Warnings() {}
 
   static List<String> of(
+      Sample sample,
       Answer.Facts trace,
       Question question,
       List<Point> points,
@@ -52,6 +54,14 @@ final class Warnings {
               + Text.duration(trace.seconds())
               + " of requests.");
     }
+    if (sample.timesJump()) {
+      warnings.add(
+          "The trace's times jump back, or far ahead, so rates and drive writes are wrong. Sort it, or give the requests a second with --rate.");
+    }
+    if (sample.expires()) {
+      warnings.add(
+          "Items expire, and the cache frees them sooner than is predicted: RAM hits may be a little higher.");
+    }
     if (question.dwpd() == null && choice != null && !choice.endures(TYPICAL_DWPD)) {
       warnings.add(
           "The recommendation writes more than the "
@@ -66,7 +76,7 @@ final class Warnings {
               Sizes.format(worst.ramBytes()),
               Sizes.format(RamGeometry.of(worst.ramBytes()).maxValueSize()),
               Sizes.format(HybridCache.MAX_KEY_SIZE),
-              Text.count(worst.tooLarge(), "object")));
+              Text.count(worst.tooLarge(), "attempt")));
     }
     return warnings;
   }

@@ -75,6 +75,10 @@ final class Wording {
     Question.Prices prices = answer.pricesPerGiB();
     Point choice = answer.recommendation();
     String best = Text.percent(answer.bestHitRatio());
+    if (answer.bestHitRatio() < answer.targetHitRatio()
+        && best.equals(Text.percent(answer.targetHitRatio()))) {
+      best = "just under " + best;
+    }
     if (choice != null) {
       sentences.add("This is the cheapest point that reaches " + goal(answer) + ".");
       sentences.add(
@@ -124,7 +128,7 @@ final class Wording {
     if (answer.points().stream().anyMatch(point -> point.hitRatio() >= answer.targetHitRatio())) {
       sentences.add(
           "The points that reach the hit ratio write too much: try more flash, or --admission reused,budget.");
-    } else if (answer.targetHitRatio() <= answer.bestHitRatio()) {
+    } else if (answer.ramAlone() != null) {
       sentences.add("Larger sizes could reach it.");
     }
     return sentences;

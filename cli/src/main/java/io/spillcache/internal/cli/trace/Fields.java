@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads numbers and operations in the ways that people and spreadsheets spell them. */
 final class Fields {
+  private static final Pattern ROUNDED = Pattern.compile("\\d[.,]\\d{1,5}E\\+[1-9]\\d");
   private static final Pattern NUMBER =
       Pattern.compile("[+-]?(\\d{1,30}(\\.\\d{0,30})?|\\.\\d{1,30})([eE][+-]?\\d{1,2})?");
   private static final Pattern GROUPED = Pattern.compile("[1-9]\\d{0,2}([.,'\\h]\\d{3}){1,6}");
@@ -77,5 +78,16 @@ final class Fields {
   static Malformed bad(Column column, String text, String rule) {
     return new Malformed(
         column + " is " + (text.isEmpty() ? "empty" : Text.quote(text)) + ", " + rule);
+  }
+
+  /** A spreadsheet saves a long number with six digits, which makes many of them equal. */
+  static void refuseRounded(Row row, int field, Column column) throws Malformed {
+    int length = row.length(field);
+    if (length >= 7
+        && row.charAt(field, length - 3) == '+'
+        && ROUNDED.matcher(row.text(field)).matches()) {
+      throw bad(
+          column, row.text(field), "which a spreadsheet has rounded: save that column as text");
+    }
   }
 }

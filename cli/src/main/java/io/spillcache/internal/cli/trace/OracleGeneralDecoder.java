@@ -22,6 +22,10 @@ final class OracleGeneralDecoder implements Decoder {
   /** The format has no magic number, but its next-access field is never text or noise. */
   static boolean fits(byte[] head) {
     ByteBuffer records = ByteBuffer.wrap(head).order(ByteOrder.LITTLE_ENDIAN);
+    // UTF-32's byte-order mark and an ASCII character: its pairs of characters pass for the field.
+    if (head.length >= 8 && records.getInt(0) == 0xfeff && records.getInt(4) >>> 7 == 0) {
+      return false;
+    }
     int count = Math.min(head.length / RECORD, 64);
     boolean zerosOrText = true;
     for (int i = 0; i < count; i++) {

@@ -69,6 +69,10 @@ final class Row {
     return filled;
   }
 
+  char charAt(int field, int index) {
+    return chars[ends[field] + index];
+  }
+
   int length(int field) {
     return ends[field + 1] - ends[field];
   }

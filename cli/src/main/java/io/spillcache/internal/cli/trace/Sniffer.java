@@ -109,7 +109,7 @@ final class Sniffer {
               top.number(),
               Text.quote(String.join("", split(Rows.NONE).get(first)))
                   + " has columns, but no header names the key. Say which is which, as in"
-                  + " --columns key=2,size=3, or take whole lines as keys with --format keys");
+                  + " --columns key=2,size=3 (or key=NAME under a header), or take whole lines as keys with --format keys");
         }
         int width = split(separator).get(first).size();
         return headerless(Format.TABLE, separator, width, Map.of(), first);
@@ -176,6 +176,12 @@ final class Sniffer {
       if (line + 1 < rows.size() && rows.get(line + 1).size() != columns) {
         return false;
       }
+      if (score == 1
+          && line + 1 < rows.size()
+          && allows(Format.BLANKS)
+          && isTimeIdSize(rows.get(line + 1))) {
+        return isHeaderOverTimeIdSize(line);
+      }
     }
     if (width == 1) {
       // One column, as a spreadsheet saves it with an empty one beside it.
@@ -186,12 +192,29 @@ final class Sniffer {
             .noneMatch(row -> row.size() == width && row.stream().anyMatch(Fields::isNumber));
   }
 
-  /** The first line past any title: lines of another width that do not start with a time. */
+  /** One known word among three may be chance, and would make another column the key. */
+  private boolean isHeaderOverTimeIdSize(int line) throws IOException {
+    List<String> words = split(Rows.BLANKS).get(line);
+    boolean couldMislead =
+        !words.get(0).equals("#")
+            && (Column.KEY.rank(words.get(0)) >= 0 || Column.KEY.rank(words.get(2)) >= 0);
+    if (couldMislead && format == Format.AUTO) {
+      throw at(
+          lines.get(line).number(),
+          "this may be a header, or a title above time, id and size: say which with --format");
+    }
+    return false;
+  }
+
+  /**
+   * The first line past any title: lines of words, or of another width, that do not start with a
+   * time.
+   */
   private int belowTitle(char separator, int width) throws IOException {
     List<List<String>> rows = split(separator);
     int line = first;
     while (line + 1 < rows.size()
-        && rows.get(line).size() != width
+        && (rows.get(line).size() != width || rows.get(line).stream().noneMatch(Fields::isNumber))
         && !rows.get(line).isEmpty()
         && !Times.isTime(rows.get(line).get(0))) {
       line++;

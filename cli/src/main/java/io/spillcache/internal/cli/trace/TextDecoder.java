@@ -103,6 +103,7 @@ final class TextDecoder implements Decoder {
     if (length == 0) {
       throw new Malformed("the key is empty");
     }
+    Fields.refuseRounded(row, key, Column.KEY);
     boolean totals = keyNameLength >= 0 && length == 5 && row.text(key).equalsIgnoreCase("total");
     totalsLine = totals && op < 0 && time < 0 && size >= 0 ? row.line() : 0;
     request.id = row.hash(key);

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a trace's times, ISO 8601 or numeric, as milliseconds. */
 final class Times {
+  private static final Pattern COMPACT_DATE = Pattern.compile("(19|20)\\d\\d[01]\\d[0-3]\\d{7}");
   private static final Pattern ISO =
       Pattern.compile(
           "(\\d{4})[-/](\\d\\d)[-/](\\d\\d)(?:[Tt ](\\d\\d?):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d{1,9}))?)?)?"
@@ -76,6 +77,12 @@ final class Times {
   private long parse(Row row, int field) throws Malformed {
     long digits = row.digits(field);
     if (digits >= 0) {
+      if (unit == null && COMPACT_DATE.matcher(row.text(field)).matches()) {
+        throw Fields.bad(
+            Column.TIME,
+            row.text(field),
+            "which looks like a date: write it as 2024-01-31T12:00:00, or give --time-unit");
+      }
       long nanos = unitFor((double) digits, row, field).nanos;
       return nanos > 1_000_000 ? Math.min(digits, LATEST) * 1000 : digits / (1_000_000 / nanos);
     }
@@ -84,6 +91,7 @@ final class Times {
       sawIso = true;
       return isoMillis(text);
     }
+    Fields.refuseRounded(row, field, Column.TIME);
     if (Fields.isNumber(text)) {
       BigDecimal number = new BigDecimal(text);
       long nanos = unitFor(number.doubleValue(), row, field).nanos;

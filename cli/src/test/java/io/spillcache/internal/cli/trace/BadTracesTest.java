@@ -45,6 +45,12 @@ class BadTracesTest {
         arguments("key,time\na,1704164645\nb,1704164645000\n", "line 3: time is"),
         arguments("key,size,value_size\na,1,2\n", "line 1: both \"size\" and \"value_size\""),
         arguments("key,size_kb\na,1\n", "\"size_kb\" may be the size"),
+        arguments("Block I/O trace\n1 a 10\n2 b 20\n", "line 1: this may be a header, or a title"),
+        arguments("key,time\na,20240131120000\n", "looks like a date"),
+        arguments(
+            "key,time\na,1.70672E+12\n", "line 2: time is \"1.70672E+12\", which a spreadsheet"),
+        arguments(
+            "key,size\n1.23457E+15,1\n", "line 2: key is \"1.23457E+15\", which a spreadsheet"),
         arguments("who,size\na,1\n", "line 1: no column is the key"),
         arguments("1,2,3\n4,5,6\n", "line 1: \"1,2,3\" has columns, but no header"),
         arguments("1 a 10\n2 b 20\n3 c\n", "line 3: the row has 2 fields"),

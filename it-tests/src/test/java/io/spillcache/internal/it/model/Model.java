@@ -1,4 +1,4 @@
-package io.spillcache.internal.hybrid;
+package io.spillcache.internal.it.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

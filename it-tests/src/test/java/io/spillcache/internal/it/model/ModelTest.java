@@ -1,4 +1,4 @@
-package io.spillcache.internal.hybrid;
+package io.spillcache.internal.it.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -12,7 +12,8 @@ import io.spillcache.ReadHandle;
 import io.spillcache.WriteHandle;
 import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.core.Wyhash;
-import io.spillcache.internal.hybrid.Model.Entry;
+import io.spillcache.internal.hybrid.Engine;
+import io.spillcache.internal.it.model.Model.Entry;
 import io.spillcache.internal.persist.Intent;
 import io.spillcache.internal.persist.Seams;
 import java.nio.ByteBuffer;
@@ -26,11 +27,13 @@ import java.util.List;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Random sequences of every operation, on tiny tiers, against a {@link Model}. */
+@Timeout(value = 180, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ModelTest {
   private static final int STEPS = 6000;
 
@@ -48,26 +51,55 @@ class ModelTest {
     return IntStream.range(0, Integer.getInteger("model.seeds", 24));
   }
 
+  static IntStream rocksDbSeeds() {
+    return seeds().limit(Math.max(1, seeds().count() / 6));
+  }
+
   @ParameterizedTest(name = "seed {0}")
   @MethodSource("seeds")
   void agreesWithTheModel(int seed, @TempDir Path directory) {
     random = new SplittableRandom(seed);
     keys = 200 << random.nextInt(6);
     largest = 1000 << random.nextInt(7);
-    CacheConfig.Builder config =
-        CacheConfig.builder()
-            .ramSize(1 << 20)
-            .nativeAccess(seed % 2 == 0)
-            .clock(() -> Instant.ofEpochMilli(model.now.get()))
-            .removeCallback(model.callbacks::add);
+    CacheConfig.Builder config = config(seed);
     if (seed % 6 != 5) {
-      Admission own = (key, size, pool) -> size % 5 != 0;
-      Admission admission =
-          List.of(Admission.all(), Admission.all(), Admission.reused(), own).get(random.nextInt(4));
+      Admission admission = admissions().get(random.nextInt(4));
       config.nvm(
           NvmConfig.file(directory.resolve("flash"), (1L + random.nextInt(3)) << 20)
               .withAdmission(admission));
     }
+    run(seed, config, 0);
+  }
+
+  @ParameterizedTest(name = "seed {0}")
+  @MethodSource("rocksDbSeeds")
+  void agreesWithTheModelOnRocksDb(int seed, @TempDir Path directory) {
+    random = new SplittableRandom(seed);
+    // The smallest database is 16 MiB, and it takes large values to turn that over.
+    keys = 400 << random.nextInt(4);
+    largest = 64_000;
+    Admission admission = admissions().get(seed % 4);
+    NvmConfig nvm = NvmConfig.rocksDb(directory.resolve("flash"), 16 << 20);
+    long turnover = admission.equals(Admission.all()) ? nvm.bytes() * 5 / 4 : 0;
+
+    run(seed, config(seed).nvm(nvm.withAdmission(admission)), turnover);
+  }
+
+  private static List<Admission> admissions() {
+    Admission own = (key, size, pool) -> size % 5 != 0;
+    return List.of(Admission.all(), Admission.all(), Admission.reused(), own);
+  }
+
+  private CacheConfig.Builder config(int seed) {
+    return CacheConfig.builder()
+        .ramSize(1 << 20)
+        .nativeAccess(seed % 2 == 0)
+        .clock(() -> Instant.ofEpochMilli(model.now.get()))
+        .removeCallback(model.callbacks::add);
+  }
+
+  /** Goes on beyond the usual steps until flash has been written {@code flashBytes}. */
+  private void run(int seed, CacheConfig.Builder config, long flashBytes) {
     // A third of the seeds have only 4,096 hashes, so that keys collide in both indexes.
     long hashMask = seed % 3 == 0 ? 0xff00_0000_0000_000fL : -1;
     cache =
@@ -82,7 +114,7 @@ class ModelTest {
               }
             });
     try (Engine closing = cache) {
-      for (int step = 1; step <= STEPS; step++) {
+      for (int step = 1; step <= STEPS || cache.stats().nvmBytesWritten() < flashBytes; step++) {
         step();
         model.takeCallbacks();
         if (step % 500 == 0) {

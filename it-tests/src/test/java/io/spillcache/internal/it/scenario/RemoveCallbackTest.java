@@ -217,7 +217,7 @@ class RemoveCallbackTest extends Scenario {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"RAM", "FILE"})
+  @EnumSource(names = {"RAM", "FILE", "ROCKSDB"})
   void runsExactlyOnceForEachOfAMillionItems(Setup setup) {
     int items = 1_000_000;
     AtomicIntegerArray owed = new AtomicIntegerArray(items);

@@ -208,11 +208,11 @@ class LookupTest extends Scenario {
     assertThat(stats.nvmBytesWritten()).isEqualTo(setup.hasFlash() ? 4096 : 0);
     assertThat(stats.nvmState()).isEqualTo(setup.hasFlash() ? NvmState.HEALTHY : NvmState.ABSENT);
     assertThat(stats.ioPath())
-        .matches(
+        .isEqualTo(
             switch (setup) {
               case RAM, RAM_JDK -> "none";
-              case FILE -> "io_uring|jdk.*";
-              case FILE_JDK -> "jdk.*";
+              case FILE -> Host.bestIoPath(directory);
+              case FILE_JDK -> Host.jdkIoPath(directory);
               case ROCKSDB, ROCKSDB_JDK -> "rocksdb";
             });
     assertThat(cache.startMode()).isEqualTo(StartMode.COLD);

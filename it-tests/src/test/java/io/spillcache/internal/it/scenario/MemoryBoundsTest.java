@@ -4,22 +4,27 @@ import static io.spillcache.internal.it.scenario.Rig.KIB;
 import static io.spillcache.internal.it.scenario.Rig.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.spillcache.CacheStats;
 import io.spillcache.HybridCache;
 import io.spillcache.internal.it.support.ChildJvm;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
@@ -138,21 +143,101 @@ class MemoryBoundsTest {
             rig.load("k", 50, SIZE);
             rig.spillAll();
             long before = residentBytes();
-            IntStream.range(0, THREADS)
-                .mapToObj(
-                    i -> CompletableFuture.supplyAsync(() -> rig.version("k" + i % 50), readers))
-                .toList()
-                .forEach(version -> assertThat(version.join()).isEqualTo(1));
-            long growth = residentBytes() - before;
-            assertThat(growth)
-                .as("%s", setup)
-                .isLessThan(cache.stats().nvmBufferBytes() + ALLOWANCE);
-            System.out.println(growth);
+            resetPeak();
+
+            rig.device.reads().hold();
+            List<CompletableFuture<Integer>> versions = blockInLookups(rig, readers);
+            long whileHeld = residentBytes() - before;
+            // A buffer is not resident until its read is done, so count those that are lent out.
+            long lent = (long) rig.device.reads().held() * SIZE;
+            rig.device.reads().release();
+            versions.forEach(version -> assertThat(version.join()).isEqualTo(1));
+            long peak = Math.max(status("VmHWM") * KIB, residentBytes()) - before;
+
+            long largestRecord = cache.maxChainSize() + 17L * KIB;
+            assertThat(lent)
+                .as("%s: read buffers", setup)
+                .isBetween((long) SIZE, 4 * MIB + largestRecord * 5 / 4);
+            long budget = cache.stats().nvmBufferBytes() + ALLOWANCE;
+            assertThat(whileHeld).as("%s: growth while held", setup).isLessThan(budget);
+            assertThat(peak).as("%s: growth at the peak", setup).isLessThan(budget);
+            System.out.println(lent + " " + whileHeld + " " + peak + " " + budget);
           }
         }
       } finally {
         readers.shutdown();
       }
+    }
+
+    /** Has the kernel start VmHWM again from what is resident now. */
+    private static void resetPeak() throws IOException {
+      Files.writeString(Path.of("/proc/self/clear_refs"), "5");
+    }
+
+    /** Returns once every reader waits for its value. */
+    private static List<CompletableFuture<Integer>> blockInLookups(Rig rig, Executor readers) {
+      Queue<Thread> threads = new ConcurrentLinkedQueue<>();
+      CountDownLatch started = new CountDownLatch(THREADS);
+      List<CompletableFuture<Integer>> versions = new ArrayList<>();
+      for (int i = 0; i < THREADS; i++) {
+        String key = "k" + i % 50;
+        versions.add(
+            CompletableFuture.supplyAsync(
+                () -> {
+                  threads.add(Thread.currentThread());
+                  started.countDown();
+                  return rig.version(key);
+                },
+                readers));
+      }
+      Scenario.await(started);
+      threads.forEach(Scenario::awaitBlocked);
+      rig.device.reads().awaitHeld(1);
+      return versions;
+    }
+  }
+
+  @Test
+  void itemsTakeNoRoomOnTheJavaHeap() {
+    assertThat(ChildJvm.run(List.of("-Xmx14m"), Multitude.class, directory.toString())).hasSize(2);
+  }
+
+  /** The smallest object has 16 bytes, so one for each item would not fit the heap. */
+  static final class Multitude {
+    private static final int ITEMS = 1_000_000;
+    private static final int WARM_UP = 30_000;
+
+    public static void main(String[] args) {
+      for (Setup setup : List.of(Setup.RAM, Setup.FILE)) {
+        Rig rig = rig(args[0], setup);
+        rig.config.ramSize(setup.hasFlash() ? MIB : 96 * MIB);
+        rig.flashBytes = 96 * MIB;
+        rig.start(setup);
+        try (HybridCache cache = rig.cache) {
+          rig.load("warm", WARM_UP, 8);
+          long before = liveHeapBytes();
+          ByteBuffer key = ByteBuffer.allocate(Integer.BYTES);
+          for (int i = 0; i < ITEMS; i++) {
+            cache.put(key.putInt(0, i).array(), key.array());
+          }
+          cache.flush();
+          long growth = liveHeapBytes() - before;
+
+          CacheStats stats = cache.stats();
+          // A few items on flash are displaced by keys with the same hash bits.
+          assertThat(setup.hasFlash() ? stats.nvmItems() : stats.ramItems())
+              .as("%s: items", setup)
+              .isGreaterThan(ITEMS);
+          assertThat(rig.countLoaded("warm", 100)).as("%s: the oldest", setup).isGreaterThan(95);
+          assertThat(growth).as("%s: under a byte an item", setup).isLessThan(ITEMS);
+          System.out.println(growth);
+        }
+      }
+    }
+
+    private static long liveHeapBytes() {
+      System.gc();
+      return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
     }
   }
 

@@ -4,7 +4,8 @@ import io.spillcache.internal.nvm.device.Device;
 
 /**
  * The sizes that follow from a flash tier's configuration. The log is written a segment at a time
- * and reclaimed a region at a time, and a record may cross the bounds of both.
+ * and reclaimed a region at a time, and a record may cross the bounds of both. Stored caches
+ * depend on these formulas: see docs/formats.md before changing one.
  *
  * @param bytes the configured size
  * @param span how much log the device can hold, a multiple of the segment size
@@ -56,12 +57,12 @@ public record LogGeometry(long bytes, long span) {
     return (recordBytes + alignment() - 1) & -alignment();
   }
 
-  int locationBits() {
+  public int locationBits() {
     return spanBits() - Integer.numberOfTrailingZeros(alignment());
   }
 
   /** The bits of the hash that an index entry holds. */
-  int tagBits() {
+  public int tagBits() {
     return Math.min(32, Long.SIZE - Ref.DETAIL_BITS - locationBits());
   }
 
@@ -69,11 +70,11 @@ public record LogGeometry(long bytes, long span) {
    * The bits of the hash that choose an index partition. With the tag they keep collisions under 1
    * in 10,000 in a log full of records ten times the alignment, and partitions quick to rebuild.
    */
-  int partitionBits() {
+  public int partitionBits() {
     return Math.max(4, Math.max(2 * locationBits() - 46, locationBits() - 19));
   }
 
-  int indexChunkBytes() {
+  public int indexChunkBytes() {
     return (int) Math.max(64 << 10, Math.min(16 << 20, Long.highestOneBit(span / 4096)));
   }
 

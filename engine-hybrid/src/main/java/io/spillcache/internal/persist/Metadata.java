@@ -69,7 +69,7 @@ public record Metadata(
   }
 
   /** Ties what is saved to the memory that it describes, which is then trusted without a scan. */
-  int seal() {
+  public int seal() {
     Saved state = Objects.requireNonNull(saved);
     byte[] bytes =
         ByteBuffer.allocate(3 * Long.BYTES + state.ramState.length)
@@ -90,7 +90,7 @@ public record Metadata(
         cacheId, hashSeed, runId, generation, bootId, shape, List.copyOf(next), saved);
   }
 
-  Metadata withSaved(Saved next) {
+  public Metadata withSaved(Saved next) {
     return new Metadata(cacheId, hashSeed, runId, generation, bootId, shape, pools, next);
   }
 
@@ -170,6 +170,9 @@ public record Metadata(
                 in.readLong(),
                 in.readLong())
             : null;
+    if (in.available() > 0) {
+      throw new IOException("bytes after its end");
+    }
     return new Metadata(
         cacheId, hashSeed, runId, generation, bootId, shape, List.copyOf(pools), saved);
   }

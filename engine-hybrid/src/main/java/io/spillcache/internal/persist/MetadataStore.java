@@ -14,8 +14,10 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.UserPrincipal;
 import java.util.List;
 import java.util.zip.CRC32C;
@@ -67,13 +69,23 @@ final class MetadataStore {
 
   /** The metadata, or null if there is none. */
   @Nullable Metadata read() throws IOException {
-    if (!Files.isRegularFile(metadataFile)) {
+    if (!isFile(metadataFile)) {
       return null;
     }
     return Metadata.decode(
         Files.size(metadataFile) > Metadata.MAX_BYTES
             ? new byte[0]
             : Uninterrupted.call(() -> Files.readAllBytes(metadataFile)));
+  }
+
+  /** Unlike {@link Files#isRegularFile}, does not take an I/O error for a missing file. */
+  private boolean isFile(Path file) throws IOException {
+    try {
+      return !Files.isRegularFile(directory)
+          && Files.readAttributes(file, BasicFileAttributes.class).isRegularFile();
+    } catch (NoSuchFileException missing) {
+      return false;
+    }
   }
 
   /** Replaces the metadata in one step, for good. */
@@ -91,7 +103,7 @@ final class MetadataStore {
 
   /** Passes the saved flash index on, and tells whether it was whole. */
   boolean readIndex(Metadata.Saved saved, OutputStream to) throws IOException {
-    if (!Files.isRegularFile(savedIndex) || Files.size(savedIndex) != saved.indexBytes()) {
+    if (!isFile(savedIndex) || Files.size(savedIndex) != saved.indexBytes()) {
       return false;
     }
     try (var in = new CheckedInputStream(new FileInputStream(savedIndex.toFile()), new CRC32C())) {

@@ -9,16 +9,19 @@ import io.spillcache.internal.core.PrivateFiles;
 import io.spillcache.internal.core.SharedFileMemory;
 import io.spillcache.internal.nvm.FlashHome;
 import io.spillcache.internal.nvm.FlashIndex;
+import io.spillcache.internal.nvm.device.DamagedException;
+import io.spillcache.internal.ram.RamTier;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
+import java.io.EOFException;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
+import java.lang.System.Logger;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,7 +35,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <ol>
  *   <li>Claim everything and reach a {@link Verdict}, changing nothing.
- *   <li>Map what is kept, falling back to less if it proves damaged.
+ *   <li>Map what is kept, falling back to less if it proves damaged. Any other I/O error may
+ *       pass, so it fails the start and leaves the cache for the next.
  *   <li>Commit: name the new run in the index, then in the metadata, which from then on says that
  *       the cache is running, and then in the RAM file and the flash label.
  * </ol>
@@ -86,10 +90,13 @@ final class PersistentStorage extends Storage {
     }
     if (verdict.mode() != StartMode.WARM) {
       memory.requireRoom(bytesNeeded());
+      if (verdict.mode() == StartMode.NVM_ONLY) {
+        reachFlash(Objects.requireNonNull(metadata));
+      }
       reclaimSharedMemory();
     }
     if (verdict.mode() == StartMode.NVM_ONLY) {
-      resumeFlash(Objects.requireNonNull(metadata));
+      recoverIndex(Objects.requireNonNull(metadata));
     }
     commit();
     boolean routine = verdict.mode() == StartMode.WARM || verdict.reason() == Reason.NOT_FOUND;
@@ -147,25 +154,38 @@ final class PersistentStorage extends Storage {
     }
   }
 
-  private void resumeBoth() {
+  private void resumeBoth() throws IOException {
     Metadata stored = Objects.requireNonNull(metadata);
     Metadata.Saved saved = Objects.requireNonNull(stored.saved());
     try {
       ramMemory = ramFile.map(config.nativeAccess());
-      mapRam(ramMemory, stored.hashSeed())
-          .restore(new DataInputStream(new ByteArrayInputStream(saved.ramState())));
+      restore(mapRam(ramMemory, stored.hashSeed()), saved.ramState());
       if (shape.flash() != null && home != null) {
         indexMemory = use(indexFile.map(config.nativeAccess()));
-        index = FlashIndex.attach(shape.flash().geometry(), indexMemory, saved.indexBytes());
+        index =
+            StoredIndex.read(
+                FlashIndex::attach, shape.flash().geometry(), indexMemory, saved.indexBytes());
         device = home.resume(config.nativeAccess(), config.name());
       }
-    } catch (IOException damaged) {
+    } catch (DamagedException damaged) {
       releaseMemory();
       verdict =
           new Verdict(
               shape.flash() == null ? StartMode.COLD : StartMode.NVM_ONLY,
               Reason.DAMAGED,
               String.valueOf(damaged.getMessage()));
+    }
+  }
+
+  private static void restore(RamTier ram, byte[] state) throws IOException {
+    DataInputStream in = new DataInputStream(new ByteArrayInputStream(state));
+    try {
+      ram.restore(in);
+    } catch (EOFException cutShort) {
+      throw new DamagedException("its saved RAM state is too short");
+    }
+    if (in.available() > 0) {
+      throw new DamagedException("its saved RAM state is too long");
     }
   }
 
@@ -195,24 +215,45 @@ final class PersistentStorage extends Storage {
     return bytes + (saved == null ? indexFile.contentBytes() : saved.indexBytes());
   }
 
-  private void resumeFlash(Metadata stored) {
+  /** Comes before the old RAM tier is given up, so that a start that fails here costs nothing. */
+  private void reachFlash(Metadata stored) throws IOException {
+    try {
+      copySavedIndex(stored, OutputStream.nullOutputStream());
+      // A file's device waits for the index, since closing it again would drop the file's lock.
+      if (Objects.requireNonNull(shape.flash()).rocksDb()) {
+        device = Objects.requireNonNull(home).resume(config.nativeAccess(), config.name());
+      }
+    } catch (DamagedException damaged) {
+      verdict = verdict.andDamaged(damaged.getMessage());
+    }
+  }
+
+  private void copySavedIndex(Metadata stored, OutputStream to) throws IOException {
+    if (stored.saved() != null && !store.readIndex(stored.saved(), to)) {
+      throw new DamagedException(MetadataStore.INDEX_DAMAGED);
+    }
+  }
+
+  private void recoverIndex(Metadata stored) throws IOException {
     try {
       if (stored.saved() != null) {
         indexFile.recreate();
         try (OutputStream out = new FileOutputStream(indexFile.path.toFile(), true)) {
-          if (!store.readIndex(stored.saved(), out)) {
-            throw new IOException(MetadataStore.INDEX_DAMAGED);
-          }
+          copySavedIndex(stored, out);
         }
       }
       indexMemory = use(indexFile.map(config.nativeAccess()));
       index =
-          FlashIndex.recover(
+          StoredIndex.read(
+              FlashIndex::recover,
               Objects.requireNonNull(shape.flash()).geometry(),
               indexMemory,
               indexFile.contentBytes());
-      device = Objects.requireNonNull(home).resume(config.nativeAccess(), config.name());
-    } catch (IOException damaged) {
+      if (device == null) {
+        device = Objects.requireNonNull(home).resume(config.nativeAccess(), config.name());
+      }
+    } catch (DamagedException damaged) {
+      closeDevice();
       releaseMemory();
       verdict = verdict.andDamaged(damaged.getMessage());
     }

@@ -9,6 +9,9 @@ import io.spillcache.internal.nvm.RewritePolicy;
 import io.spillcache.internal.nvm.device.Device;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.Objects;
 
@@ -41,10 +44,15 @@ public interface Seams {
 
   /** What changes when the machine restarts, or the empty string if the system does not say. */
   default String bootId() {
-    try (RandomAccessFile file = new RandomAccessFile("/proc/sys/kernel/random/boot_id", "r")) {
-      return Objects.requireNonNullElse(file.readLine(), "");
-    } catch (IOException unknown) {
+    Path source = Path.of("/proc/sys/kernel/random/boot_id");
+    if (!Files.isReadable(source)) {
       return "";
+    }
+    try (RandomAccessFile file = new RandomAccessFile(source.toFile(), "r")) {
+      return Objects.requireNonNullElse(file.readLine(), "");
+    } catch (IOException failure) {
+      // Not the empty string, which would pass for a reboot and cost the cache its memory.
+      throw new UncheckedIOException("cannot read " + source, failure);
     }
   }
 }

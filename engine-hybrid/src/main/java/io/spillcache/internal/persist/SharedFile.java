@@ -9,12 +9,15 @@ import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.nio.file.attribute.UserPrincipal;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * One of the files of {@link SharedMemory}. The contents follow a header of one page, big-endian:
@@ -68,10 +71,16 @@ final class SharedFile {
    */
   @CanIgnoreReturnValue
   Header examine() throws IOException {
-    if (!exists()) {
+    if (Files.isRegularFile(Objects.requireNonNull(path.getParent()))) {
       return Header.NONE;
     }
-    if (!Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS)) {
+    BasicFileAttributes attributes;
+    try {
+      attributes = Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+    } catch (NoSuchFileException missing) {
+      return Header.NONE;
+    }
+    if (!attributes.isRegularFile()) {
       throw foreign("is a link or a special file");
     }
     if (PrivateFiles.isPosix(path)) {

@@ -28,19 +28,17 @@ public final class Devices {
    *
    * @param compression {@code NONE}, {@code LZ4} or {@code ZSTD}
    * @param keep whether to go on with the blocks that the directory holds, or discard them
-   * @param nativeAccess changes nothing: RocksDB is native code, and needs no JNA
-   * @throws IOException also if {@code keep} is set and the database is missing or damaged
+   * @throws DamagedException if {@code keep} is set and the database is missing or damaged
    */
   public static Device rocksDb(
-      Path directory,
-      long bytes,
-      String compression,
-      boolean keep,
-      boolean nativeAccess,
-      String name)
+      Path directory, long bytes, String compression, boolean keep, String name)
       throws IOException {
     requireRocksDb();
-    return RocksDevice.open(directory, bytes, compression, keep, name);
+    try {
+      return RocksDevice.open(directory, bytes, compression, keep, name);
+    } catch (IOException failure) {
+      throw keep && RocksDamage.explains(failure) ? new DamagedException(failure) : failure;
+    }
   }
 
   /** The {@link Device#span()} that {@link #rocksDb} would have: a multiple of 1 MiB. */

@@ -33,7 +33,7 @@ enum Kind {
   Device open(Path directory) throws IOException {
     if (ioPath.equals("rocksdb")) {
       boolean keep = Files.exists(directory.resolve("CURRENT"));
-      return Devices.rocksDb(directory, BYTES, name().replace("ROCKSDB_", ""), keep, true, NAME);
+      return Devices.rocksDb(directory, BYTES, name().replace("ROCKSDB_", ""), keep, NAME);
     }
     LogFile log = Blocks.logFile(directory, BYTES);
     if (this != JDK_BUFFERED) {

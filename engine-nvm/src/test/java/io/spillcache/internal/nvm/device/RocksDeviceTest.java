@@ -65,7 +65,7 @@ class RocksDeviceTest {
 
   private Device reopen(boolean keep) throws IOException {
     close();
-    device = Devices.rocksDb(directory, BYTES, "NONE", keep, true, Kind.NAME);
+    device = Devices.rocksDb(directory, BYTES, "NONE", keep, Kind.NAME);
     return device;
   }
 
@@ -255,7 +255,7 @@ class RocksDeviceTest {
     static final int WRITTEN = MIB + BLOCK;
 
     public static void main(String[] args) throws IOException {
-      write(Devices.rocksDb(Path.of(args[0]), BYTES, "NONE", false, true, Kind.NAME), 0, WRITTEN);
+      write(Devices.rocksDb(Path.of(args[0]), BYTES, "NONE", false, Kind.NAME), 0, WRITTEN);
       System.out.println("written");
       System.exit(System.in.read());
     }
@@ -268,7 +268,7 @@ class RocksDeviceTest {
     assumeTrue("UTF-8".equals(System.getProperty("sun.jnu.encoding")));
     Path odd = Files.createDirectory(directory.resolve(Character.toString(0x1F600)));
     assertThatIOException()
-        .isThrownBy(() -> Devices.rocksDb(odd, BYTES, "NONE", false, true, Kind.NAME))
+        .isThrownBy(() -> Devices.rocksDb(odd, BYTES, "NONE", false, Kind.NAME))
         .withMessageContaining("U+FFFF");
     assertThat(directory.toFile().list()).hasSize(1);
   }

@@ -19,13 +19,17 @@ import io.spillcache.internal.persist.Intent;
 import io.spillcache.internal.persist.Metadata;
 import io.spillcache.internal.persist.Seams;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.zip.CRC32C;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Files that change between two runs give right values or misses. */
 class DamageTest {
@@ -203,5 +207,65 @@ class DamageTest {
     Trees.flipBit(site.directory().resolve("spillcache.index"), 20_000);
     assertThat(CacheDirectory.inspect(site.directory()).keeps()).isEqualTo(StartMode.COLD);
     assertThat(assertRightOrMissing(site, 1)).isEqualTo(StartMode.COLD);
+  }
+
+  @Test
+  void metadataWithBytesAfterItsEndIsRefused() throws IOException {
+    byte[] whole = Files.readAllBytes(new Site(root, Setup.FILE).filled().metadata());
+    byte[] longer = Fixture.withChecksum(Arrays.copyOf(whole, whole.length + 1));
+    assertThat(assertThrows(Metadata.UnreadableException.class, () -> Metadata.decode(longer)))
+        .hasMessageContaining("after its end");
+  }
+
+  /** As a release would leave it that changed the state and not the version: the checksums hold. */
+  @ParameterizedTest
+  @ValueSource(ints = {-1, 1})
+  void savedRamStateOfAnotherLengthIsRefused(int extra) throws IOException {
+    Site site = new Site(root, Setup.FILE).filled();
+    Metadata old = Metadata.decode(Files.readAllBytes(site.metadata()));
+    Metadata.Saved was = old.saved();
+    byte[] state = Arrays.copyOf(was.ramState(), was.ramState().length + extra);
+    Metadata changed =
+        old.withSaved(
+            new Metadata.Saved(
+                state, was.indexBytes(), was.indexChecksum(), was.ramItems(), was.nvmItems()));
+    Files.write(site.metadata(), changed.encode());
+    try (RandomAccessFile ram = new RandomAccessFile(site.memoryFile(".ram").toFile(), "rw")) {
+      ram.seek(36);
+      ram.writeInt(changed.seal());
+    }
+    assertThat(site.assertRefuses(site.config(), DAMAGED))
+        .contains(extra > 0 ? "too long" : "too short");
+    assertThat(assertRightOrMissing(site, 1)).isEqualTo(StartMode.NVM_ONLY);
+  }
+
+  @Test
+  void aDamagedIndexInMemoryGivesWayToTheSavedOne() throws IOException {
+    Site site = new Site(root, Setup.FILE).filled();
+    Trees.flipBit(site.memoryFile(".index"), 4096); // The log's tail.
+    site.assertRefuses(site.config(), DAMAGED);
+    assertThat(assertRightOrMissing(site, 1)).isEqualTo(StartMode.NVM_ONLY);
+  }
+
+  @Test
+  void aDamagedIndexAfterAKillStartsCold() throws IOException {
+    Site site = new Site(root, Setup.ROCKSDB).filled();
+    Engine.start(site.config(), Intent.ATTACH, Seams.REAL).abandon();
+    Trees.flipBit(site.memoryFile(".index"), 4096);
+    assertThat(assertRightOrMissing(site, 1)).isEqualTo(StartMode.COLD);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"CURRENT", "MANIFEST", ".sst"})
+  void aDatabaseWithAFileMissingOrCutShortStartsCold(String name) throws IOException {
+    Site site = new Site(root, Setup.ROCKSDB).filled();
+    for (Damage damage : List.<Damage>of(Files::delete, file -> Files.write(file, new byte[1]))) {
+      for (Path file : Trees.files(site.flash())) {
+        if (file.getFileName().toString().contains(name)) {
+          damage.to(file);
+        }
+      }
+      assertThat(assertRightOrMissing(site, 1)).isEqualTo(StartMode.COLD);
+    }
   }
 }

@@ -11,6 +11,7 @@ import io.spillcache.internal.persist.Metadata;
 import io.spillcache.internal.persist.Seams;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.MessageDigest;
@@ -18,6 +19,7 @@ import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
+import java.util.zip.CRC32C;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipInputStream;
 import java.util.zip.ZipOutputStream;
@@ -97,5 +99,13 @@ record Fixture(Path directory, Setup setup) {
     } catch (NoSuchAlgorithmException impossible) {
       throw new AssertionError(impossible);
     }
+  }
+
+  /** Mends the last four bytes of metadata. */
+  static byte[] withChecksum(byte[] metadata) {
+    int end = metadata.length - Integer.BYTES;
+    CRC32C crc = new CRC32C();
+    crc.update(metadata, 0, end);
+    return ByteBuffer.wrap(metadata).putInt(end, (int) crc.getValue()).array();
   }
 }

@@ -1,5 +1,6 @@
 package io.spillcache.internal.it.restart;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.spillcache.HybridCache;
@@ -8,48 +9,82 @@ import io.spillcache.internal.hybrid.Engine;
 import io.spillcache.internal.persist.Intent;
 import io.spillcache.internal.persist.Metadata;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
-/** Fails when a stored layout changes without a new version. docs/formats.md says what to do. */
+/** What any release stored opens whole. docs/formats.md says what to do if this fails. */
 class FormatFixtureTest {
   @TempDir Path root;
 
-  private Fixture unpacked(Setup setup) throws IOException {
-    Fixture fixture = new Fixture(root.toRealPath(), setup);
-    fixture.unpack(Metadata.VERSION);
+  static List<Path> all() throws IOException {
+    return Trees.files(Fixture.FOLDER);
+  }
+
+  static Stream<Path> shutDown() throws IOException {
+    return all().stream().filter(zip -> !zip.getFileName().toString().contains("-killed"));
+  }
+
+  private Fixture unpacked(Path zip) throws IOException {
+    Fixture fixture = Fixture.of(zip, root);
+    fixture.unpack(zip);
     return fixture;
   }
 
-  @OnBothBackEnds
-  void theStoredCacheAttaches(Setup setup) throws IOException {
-    Fixture fixture = unpacked(setup);
-    fixture.claimToBeIn(fixture.directory());
-    try (Engine cache = Engine.start(fixture.config(), Intent.ATTACH, Fixture.ONE_BOOT)) {
-      Stock.assertBothTiers(cache);
+  @Test
+  void everyVersionHasItsFixtures() throws IOException {
+    for (int version = 1; version <= Metadata.VERSION; version++) {
+      assertThat(all()).containsAll(Fixture.zipsOf(version));
     }
   }
 
-  @OnBothBackEnds
-  void theStoredCacheKeepsItsFlashWhenRestoredElsewhere(Setup setup) throws IOException {
-    Fixture fixture = unpacked(setup);
-    long onFlash = fixture.metadata().saved().nvmItems();
+  @ParameterizedTest
+  @MethodSource("all")
+  void theStoredCacheOpensWhole(Path zip) throws IOException {
+    Fixture fixture = unpacked(zip);
+    fixture.settle();
+    Intent intent = fixture.killed() ? Intent.OPEN : Intent.ATTACH;
+    try (Engine cache = Engine.start(fixture.config(), intent, Fixture.ONE_BOOT)) {
+      if (fixture.killed()) {
+        assertThat(cache.startMode()).isEqualTo(StartMode.NVM_ONLY);
+        Stock.assertFlashOnly(cache, fixture.flashItems());
+      } else {
+        Stock.assertBothTiers(cache);
+      }
+    }
+    ByteBuffer lock = ByteBuffer.allocate(16).put("SPILLLCK".getBytes(US_ASCII));
+    assertThat(root.resolve("spillcache.lock"))
+        .hasBinaryContent(lock.putLong(ProcessHandle.current().pid()).array());
+  }
+
+  @ParameterizedTest
+  @MethodSource("shutDown")
+  void theStoredCacheKeepsItsFlashWhenRestoredElsewhere(Path zip) throws IOException {
+    Fixture fixture = unpacked(zip);
     try (HybridCache cache = HybridCache.open(fixture.config())) {
       assertThat(cache.startMode()).isEqualTo(StartMode.NVM_ONLY);
       assertThat(Trees.files(root.resolve("memory"))).hasSize(2);
-      Stock.assertFlashOnly(cache, onFlash);
+      Stock.assertFlashOnly(cache, fixture.flashItems());
     }
   }
 
-  @OnBothBackEnds
+  /** Writes only what is missing, so that a changed layout cannot replace its own evidence. */
+  @Test
   @EnabledIfSystemProperty(named = "fixture.write", matches = "true")
-  void write(Setup setup) throws IOException {
-    Fixture fixture = new Fixture(root.toRealPath(), setup);
-    Path zip = Path.of("src/test/resources", fixture.name(Metadata.VERSION));
-    Files.createDirectories(zip.getParent());
-    fixture.write(zip);
-    assertThat(zip).isNotEmptyFile();
+  void write() throws IOException {
+    Files.createDirectories(Fixture.FOLDER);
+    for (Path zip : Fixture.zipsOf(Metadata.VERSION)) {
+      if (!Files.exists(zip)) {
+        Fixture.of(zip, Files.createTempDirectory(root, "cache")).write(zip);
+      }
+      assertThat(zip).isNotEmptyFile();
+    }
   }
 }

@@ -7,6 +7,8 @@ import io.spillcache.Pool;
 import io.spillcache.ReadHandle;
 import io.spillcache.WriteHandle;
 import io.spillcache.internal.hybrid.Engine;
+import io.spillcache.typed.Codecs;
+import io.spillcache.typed.ObjectCache;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
@@ -23,6 +25,11 @@ final class Stock {
   private static final int REMOVED = 3;
   private static final int REPLACED = 4;
   private static final long POOL_BYTES = 100_000;
+  private static final long OBJECT = 0x0102030405060708L;
+
+  /** What {@link #putSpecial} adds to a tier. */
+  private static final int SPECIAL = 3;
+
   private static final Duration TTL = Duration.ofMillis(86_400_123);
 
   private Stock() {}
@@ -39,8 +46,13 @@ final class Stock {
     putSpecial(cache, pool, "ram");
   }
 
+  private static ObjectCache<String, Long> objects(HybridCache cache) {
+    return ObjectCache.of(cache, "objects", Codecs.strings(), Codecs.longs());
+  }
+
   private static void putSpecial(HybridCache cache, Pool pool, String tier) {
     cache.put(tier + ":empty", new byte[0]);
+    objects(cache).put(tier, OBJECT);
     try (WriteHandle parent = pool.allocate(tier + ":chain", Items.value(1, 7).length, TTL)) {
       parent.memory().put(Items.value(1, 7));
       for (int link = 2; link <= 3; link++) {
@@ -54,7 +66,7 @@ final class Stock {
   }
 
   static void assertBothTiers(HybridCache cache) {
-    assertThat(cache.stats().items()).isEqualTo(PLAIN - 1 + 4);
+    assertThat(cache.stats().items()).isEqualTo(PLAIN - 1 + 2 * SPECIAL);
     ((Engine) cache).checkInvariants();
     assertSpecial(cache, "ram");
     assertSpecial(cache, "flash");
@@ -69,7 +81,7 @@ final class Stock {
     ((Engine) cache).checkInvariants();
     assertThat(cache.get("ram:chain")).isNull();
     assertSpecial(cache, "flash");
-    assertThat(plainHits(cache)).isEqualTo(items - 2);
+    assertThat(plainHits(cache)).isEqualTo(items - SPECIAL);
   }
 
   private static int plainHits(HybridCache cache) {
@@ -92,6 +104,7 @@ final class Stock {
       assertThat(chain.expiryTime()).contains(CLOCK.instant().plus(TTL));
     }
     assertThat(cache.get(tier + ":empty")).isEmpty();
+    assertThat(objects(cache).getIfPresent(tier)).isEqualTo(OBJECT);
     assertThat(pool.stats().items()).as("items of the pool in RAM").isPositive();
   }
 }

@@ -8,6 +8,7 @@ import io.spillcache.internal.ram.RamGeometry;
 import io.spillcache.internal.ram.RamTier;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
@@ -21,6 +22,9 @@ final class Pools {
   /** The pools from an earlier run that {@link #add} has not been called for yet. */
   private final Set<String> inherited = new HashSet<>();
 
+  /** The numbers of those that were not resized either, which give way to the others. */
+  private final BitSet unclaimed = new BitSet();
+
   /** The named pools: pool {@code n} is element {@code n - 1}. */
   private volatile List<PoolRecord> named = List.of();
 
@@ -29,8 +33,14 @@ final class Pools {
   Pools(Parts parts, Storage storage) {
     this.parts = parts;
     this.storage = storage;
-    apply(storage.pools());
-    storage.pools().forEach(pool -> inherited.add(pool.name()));
+    List<PoolRecord> kept = new ArrayList<>(storage.pools());
+    kept.forEach(pool -> inherited.add(pool.name()));
+    unclaimed.set(1, kept.size() + 1);
+    if (storage.ramShrank() && total(kept) > parts.geometry.usableBytes()) {
+      shrink(kept, unclaimed);
+      storage.savePools(kept);
+    }
+    apply(kept);
   }
 
   /** Returns the pool's number. */
@@ -45,7 +55,7 @@ final class Pools {
       if (pool >= 0 && !inherited.contains(name)) {
         throw new IllegalArgumentException(
             "pool \"" + name + "\" exists already, and names must differ");
-      } else if (pool < 0 && count() == RamTier.MAX_POOLS) {
+      } else if (pool < 0 && count() == RamTier.MAX_POOLS && unclaimed.isEmpty()) {
         throw new IllegalArgumentException(
             "pool \""
                 + name
@@ -53,9 +63,13 @@ final class Pools {
                 + RamTier.MAX_POOLS
                 + ", the default one included");
       }
-      pool = pool < 0 ? count() : pool;
+      if (pool < 0) {
+        // With no number free, the last unclaimed pool gives up its own.
+        pool = count() < RamTier.MAX_POOLS ? count() : unclaimed.length() - 1;
+      }
+      String former = exists(pool) ? nameOf(pool) : name;
       set(pool, new PoolRecord(name, bytes));
-      inherited.remove(name);
+      inherited.remove(former);
     }
     trim();
     return pool;
@@ -66,17 +80,24 @@ final class Pools {
       throw new IllegalArgumentException(
           "the default pool cannot be resized: it has what the others leave");
     }
-    set(pool, new PoolRecord(nameOf(pool), bytes));
+    synchronized (this) {
+      set(pool, new PoolRecord(nameOf(pool), bytes));
+    }
     trim();
   }
 
   private synchronized void set(int pool, PoolRecord changed) {
     parts.lifecycle.checkOpen();
     List<PoolRecord> next = new ArrayList<>(named);
-    long before = pool < count() ? next.remove(pool - 1).bytes() : 0;
-    long left = parts.config.ramSize() - next.stream().mapToLong(PoolRecord::bytes).sum();
-    // Shrinking is always allowed: a smaller ramSize may have left the pools too large.
-    if (changed.bytes() <= 0 || changed.bytes() > Math.max(left, before)) {
+    if (exists(pool)) {
+      next.set(pool - 1, changed);
+    } else {
+      next.add(changed);
+    }
+    BitSet yielding = (BitSet) unclaimed.clone();
+    yielding.clear(pool);
+    long left = parts.config.ramSize() - (total(next) - changed.bytes() - total(next, yielding));
+    if (changed.bytes() <= 0 || changed.bytes() > left) {
       throw new IllegalArgumentException(
           "pool \""
               + changed.name()
@@ -87,9 +108,34 @@ final class Pools {
               + " that the other pools leave of ramSize "
               + parts.config.ramSize());
     }
-    next.add(pool - 1, changed);
+    if (total(next) > Math.max(total(named), parts.geometry.usableBytes())) {
+      shrink(next, yielding);
+    }
     storage.savePools(next);
     apply(next);
+    unclaimed.clear(pool);
+  }
+
+  /**
+   * Scales some pools down to half of what the others leave. The other half is for the default
+   * pool, which a cold start would have left room to write to.
+   */
+  private void shrink(List<PoolRecord> pools, BitSet which) {
+    long had = total(pools, which);
+    long room = (parts.geometry.usableBytes() - (total(pools) - had)) / 2;
+    for (int pool : which.stream().toArray()) {
+      PoolRecord old = pools.get(pool - 1);
+      long bytes = (long) ((double) old.bytes() / had * room);
+      pools.set(pool - 1, new PoolRecord(old.name(), Math.max(1, bytes)));
+    }
+  }
+
+  private static long total(List<PoolRecord> pools) {
+    return pools.stream().mapToLong(PoolRecord::bytes).sum();
+  }
+
+  private static long total(List<PoolRecord> pools, BitSet which) {
+    return which.stream().mapToLong(pool -> pools.get(pool - 1).bytes()).sum();
   }
 
   /** The pools share what the shards can really hold, which is a little less than the RAM size. */
@@ -98,7 +144,7 @@ final class Pools {
       return;
     }
     long usable = parts.geometry.usableBytes();
-    long asked = pools.stream().mapToLong(PoolRecord::bytes).sum();
+    long asked = total(pools);
     double scale = Math.min(1, (double) usable / asked);
     long[] next = new long[pools.size() + 1];
     Arrays.setAll(

@@ -275,6 +275,7 @@ final class PersistentStorage extends Storage {
                 kept.pools(),
                 null);
     cacheId = next.cacheId();
+    ramShrank = kept != null && kept.shape().ramSize() > shape.ramSize();
     if (verdict.mode() != StartMode.WARM) {
       createSharedMemory(next.hashSeed());
     }

@@ -41,6 +41,7 @@ public abstract class Storage {
   final ArrayDeque<MemorySource> sources = new ArrayDeque<>();
 
   long cacheId;
+  boolean ramShrank;
   @Nullable FlashIndex index;
   @Nullable Device device;
 
@@ -90,6 +91,11 @@ public abstract class Storage {
 
   /** The named pools of the cache that was kept. */
   public abstract List<PoolRecord> pools();
+
+  /** Whether the cache that was kept had more RAM than this one. */
+  public boolean ramShrank() {
+    return ramShrank;
+  }
 
   /** Records the pools, so that flash items find theirs after a kill. */
   public abstract void savePools(List<PoolRecord> pools);

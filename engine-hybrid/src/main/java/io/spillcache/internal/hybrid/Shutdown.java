@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.internal.nvm.FlashTier;
 import io.spillcache.internal.persist.Storage;
+import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -87,19 +88,33 @@ final class Shutdown {
           i++) {
         parts.scheduler.await(new CompletableFuture<>(), GRACE_STEP_NANOS);
       }
-      boolean idle = parts.lifecycle.openHandles() == 0;
+      long handles = parts.lifecycle.openHandles();
       boolean[] flushed = {true};
       FlashTier flash = parts.flash;
       if (flash != null) {
         parts.awaitFlash(() -> flushed[0] = flash.upkeep().close(storage.isPersistent()));
       }
-      if (!idle) {
-        return storage.isPersistent() ? ShutdownStatus.FAILED_WRITE : ShutdownStatus.SUCCESS;
+      if (handles > 0 && storage.isPersistent()) {
+        warnUnsaved(handles);
+        return ShutdownStatus.FAILED_WRITE;
       }
       return storage.save(flushed[0]);
     } finally {
       release();
     }
+  }
+
+  /** An open handle may still write to its item, so the RAM tier cannot be called clean. */
+  private void warnUnsaved(long handles) {
+    System.getLogger("io.spillcache")
+        .log(
+            Level.WARNING,
+            "Cache "
+                + parts.config.name()
+                + " was closed with "
+                + (handles == 1 ? "1 handle" : handles + " handles")
+                + " open, so its RAM tier is lost and the next start is as after a kill: close"
+                + " every handle first; leakDetection finds forgotten ones");
   }
 
   /** Also waits out whoever entered a section before the cache closed. */

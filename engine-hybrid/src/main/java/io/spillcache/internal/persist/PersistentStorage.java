@@ -349,6 +349,9 @@ final class PersistentStorage extends Storage {
           Files.deleteIfExists(indexFile.path);
           ramFile.discard();
         }
+        LOG.log(
+            Level.WARNING,
+            "Cache " + config.name() + " was not saved: " + store.directory + " was deleted or moved");
         return ShutdownStatus.FILE_DELETED;
       }
       if (!flushed) {

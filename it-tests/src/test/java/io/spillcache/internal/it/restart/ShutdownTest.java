@@ -17,6 +17,10 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,6 +35,18 @@ class ShutdownTest {
     return cache;
   }
 
+  private static List<String> warningsOf(Runnable action) {
+    List<String> warnings = new CopyOnWriteArrayList<>();
+    Logger logger = Logger.getLogger("io.spillcache");
+    logger.setFilter(line -> !line.getLevel().equals(Level.WARNING) || !warnings.add(line.getMessage()));
+    try {
+      action.run();
+    } finally {
+      logger.setFilter(null);
+    }
+    return warnings;
+  }
+
   private static void assertKeepsFlash(Site site) {
     try (HybridCache cache = HybridCache.open(site.config())) {
       assertThat(cache.startMode()).isEqualTo(StartMode.NVM_ONLY);
@@ -43,6 +59,7 @@ class ShutdownTest {
     Site site = new Site(root, setup);
     try (HybridCache cache = filled(site)) {
       Trees.delete(site.directory());
+      assertThat(warningsOf(cache::close)).singleElement().asString().contains("was deleted");
       assertThat(cache.shutDown()).isEqualTo(ShutdownStatus.FILE_DELETED);
     }
     assertThat(site.directory()).doesNotExist();
@@ -115,7 +132,10 @@ class ShutdownTest {
     HybridCache first = filled(site);
     try (WriteHandle handle = first.findToWrite(Items.key(0))) {
       ByteBuffer bytes = handle.memory();
-      first.close();
+      assertThat(warningsOf(first::close))
+          .singleElement()
+          .asString()
+          .contains("1 handle open", "RAM tier is lost");
       assertThatIllegalStateException().isThrownBy(() -> first.get("any"));
       site.assertRefuses(site.config(), NOT_SHUT_DOWN);
 

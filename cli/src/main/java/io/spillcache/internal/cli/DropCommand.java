@@ -3,6 +3,7 @@ package io.spillcache.internal.cli;
 import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.persist.CacheDirectory;
 import java.io.IOException;
+import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -21,9 +22,10 @@ final class DropCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    for (Path removed : CacheDirectory.drop(directory)) {
-      command.commandLine().getOut().println("Removed " + Text.printable(removed.toString()));
-    }
+    CacheDirectory.Dropped dropped = CacheDirectory.drop(directory);
+    PrintWriter out = command.commandLine().getOut();
+    dropped.deleted().forEach(path -> out.println("Removed " + Text.printable(path.toString())));
+    dropped.left().forEach(what -> out.println("Left " + Text.printable(what)));
     return 0;
   }
 }

@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.spillcache.CacheConfig;
 import io.spillcache.HybridCache;
 import io.spillcache.NvmConfig;
+import io.spillcache.internal.persist.Metadata;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -36,9 +38,48 @@ class DirectoryCommandsTest {
     assertThat(Cli.run("", "inspect", directory).text())
         .contains("shut down cleanly", "everything (WARM)", "2 MiB, 1 item", "images, 1 MiB");
 
-    assertThat(Cli.run("", "drop", directory).text()).contains("Removed");
+    assertThat(Cli.run("", "drop", directory).text()).contains("Removed").doesNotContain("Left");
     assertThat(memory).isEmptyDirectory();
     assertThat(home.toFile().list()).containsExactly("memory");
+  }
+
+  /** Leaves a stopped cache with all its files in one directory. */
+  private Path stopped() {
+    Path directory = home.resolve("cache");
+    HybridCache.create(
+            CacheConfig.builder()
+                .ramSize(1 << 20)
+                .nvm(NvmConfig.file(directory.resolve("log"), 1 << 20))
+                .persistence(directory)
+                .sharedMemoryDirectory(directory)
+                .build())
+        .close();
+    return directory;
+  }
+
+  @Test
+  void dropsWhatItCanFindOfADamagedCacheAndSaysWhatItLeft() throws IOException {
+    Path directory = stopped();
+    Files.writeString(directory.resolve("spillcache.meta"), "damaged");
+    assertThat(Cli.run("", "drop", directory).text())
+        .containsPattern("Removed .*\\.ram")
+        .containsPattern("Left any flash tier.* the metadata is damaged")
+        .containsPattern("Left .*cache, which holds log");
+    assertThat(directory.toFile().list()).containsExactly("log");
+  }
+
+  @Test
+  void doesNotDropALaterReleasesCache() throws IOException {
+    Path directory = stopped();
+    Path metadata = directory.resolve("spillcache.meta");
+    ByteBuffer bytes = ByteBuffer.wrap(Files.readAllBytes(metadata));
+    Files.write(metadata, bytes.putInt(8, Metadata.VERSION + 1).array());
+    String[] before = directory.toFile().list();
+
+    Cli run = Cli.run("", "drop", directory);
+    assertThat(run.status()).isEqualTo(1);
+    assertThat(run.err()).contains("format " + (Metadata.VERSION + 1), "nothing was removed");
+    assertThat(directory.toFile().list()).containsExactlyInAnyOrder(before);
   }
 
   @ParameterizedTest

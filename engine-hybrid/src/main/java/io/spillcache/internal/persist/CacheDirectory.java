@@ -12,7 +12,9 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.UserPrincipal;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Looks at, or removes, a persistent cache from outside. */
@@ -32,6 +34,13 @@ public final class CacheDirectory {
       String why,
       @Nullable Metadata metadata,
       List<Path> sharedMemoryFiles) {}
+
+  /**
+   * What {@link #drop} did.
+   *
+   * @param left what it did not delete or could not find, and why, in words
+   */
+  public record Dropped(List<Path> deleted, List<String> left) {}
 
   private CacheDirectory() {}
 
@@ -97,24 +106,21 @@ public final class CacheDirectory {
    * empties it. A directory that is gone may still have shared memory in the default place. A copy
    * of a directory leaves what it shares with the original.
    *
-   * @return what was deleted
    * @throws IllegalArgumentException if there was nothing of a cache
-   * @throws IllegalStateException if the cache is running
+   * @throws IllegalStateException if the cache is running, or a later release stored it
    */
-  public static List<Path> drop(Path directory) throws IOException {
+  public static Dropped drop(Path directory) throws IOException {
     MetadataStore store = new MetadataStore(directory);
     List<Path> deleted = new ArrayList<>();
+    List<String> left = new ArrayList<>();
     try (FileClaim claim = Files.exists(store.lockFile) ? store.claim() : null) {
-      Metadata metadata = readOrNull(store);
+      Metadata metadata = readForDrop(store, left);
       deleted.addAll(memoryOf(store, metadata).delete());
       if (metadata != null) {
         deleted.addAll(store.deleteFormerMemory(metadata, ownerOf(store)));
-        FlashHome.Spec flash = metadata.shape().movedTo(store.directory).flash();
-        if (flash != null
-            && (flash.path().startsWith(store.directory) || !store.isCopy(metadata))
-            && FlashHome.delete(flash, metadata.cacheId())) {
-          deleted.add(flash.path());
-        }
+        dropFlash(store, metadata, deleted, left);
+      } else {
+        deleted.addAll(SharedMemory.of(store.directory, store.directory, ownerOf(store)).delete());
       }
       for (Path file : store.files()) {
         if (Files.isDirectory(store.directory) && Files.deleteIfExists(file)) {
@@ -127,8 +133,56 @@ public final class CacheDirectory {
     }
     if (deleted.contains(store.lockFile) && store.directory.toFile().delete()) {
       deleted.add(store.directory);
+    } else if (Files.isDirectory(store.directory)) {
+      String[] others = Objects.requireNonNullElse(store.directory.toFile().list(), new String[0]);
+      Arrays.sort(others);
+      left.add(
+          store.directory + (others.length == 0 ? "" : ", which holds " + String.join(", ", others)));
     }
-    return deleted;
+    return new Dropped(deleted, left);
+  }
+
+  /** The metadata, or null with a note of what cannot be found without it. */
+  private static @Nullable Metadata readForDrop(MetadataStore store, List<String> left)
+      throws IOException {
+    String why = "there is no metadata";
+    try {
+      Metadata metadata = store.read();
+      if (metadata != null) {
+        return metadata;
+      }
+    } catch (Metadata.UnreadableException failure) {
+      why = String.valueOf(failure.getMessage());
+      if (failure.isNewer()) {
+        // Only the metadata says where the rest is, and the later release can still read it.
+        throw new IllegalStateException(
+            why + ", so nothing was removed: drop the cache with the release that stored it", failure);
+      }
+    }
+    left.add(
+        "any flash tier, and any spillcache-* files in a sharedMemoryDirectory of your own, for you"
+            + " to delete: their paths are unknown, since "
+            + why);
+    return null;
+  }
+
+  private static void dropFlash(
+      MetadataStore store, Metadata metadata, List<Path> deleted, List<String> left)
+      throws IOException {
+    FlashHome.Spec flash = metadata.shape().movedTo(store.directory).flash();
+    if (flash == null || Files.notExists(flash.path())) {
+      return;
+    }
+    if (!flash.path().startsWith(store.directory) && store.isCopy(metadata)) {
+      left.add(flash.path() + ", which belongs to the cache in " + metadata.shape().directory());
+    } else if (!FlashHome.delete(flash, metadata.cacheId())) {
+      left.add(flash.path() + ", which is in use, damaged or no longer this cache's");
+    } else if (Files.exists(flash.path())) {
+      deleted.add(flash.labelFile());
+      left.add(flash.path() + ", without its database: it holds other files");
+    } else {
+      deleted.add(flash.path());
+    }
   }
 
   private static @Nullable Metadata readOrNull(MetadataStore store) throws IOException {

@@ -95,7 +95,7 @@ class OwnFilesTest {
     }
     assertEveryStartRefuses(site, "belongs to");
     assertThat(CacheDirectory.inspect(site.directory()).keeps()).isEqualTo(StartMode.WARM);
-    assertThat(CacheDirectory.drop(site.directory())).isNotEmpty();
+    assertThat(CacheDirectory.drop(site.directory()).deleted()).isNotEmpty();
     assertThat(Trees.files(root)).isEmpty();
   }
 
@@ -121,7 +121,7 @@ class OwnFilesTest {
       }
     }
     site.filled();
-    assertThat(CacheDirectory.drop(site.directory())).isNotEmpty();
+    assertThat(CacheDirectory.drop(site.directory()).deleted()).isNotEmpty();
     assertThat(Trees.files(root)).containsExactlyInAnyOrderElementsOf(others);
   }
 
@@ -130,7 +130,10 @@ class OwnFilesTest {
     Site site = new Site(root, Setup.FILE).filled();
     Path copy = root.resolve("copy");
     Trees.copy(site.directory(), copy);
-    assertThat(CacheDirectory.drop(copy)).isNotEmpty();
+    assertThat(CacheDirectory.drop(copy).left())
+        .singleElement()
+        .asString()
+        .contains("flash, which belongs to the cache in");
     assertThat(copy).doesNotExist();
     site.assertWhole();
   }
@@ -138,7 +141,7 @@ class OwnFilesTest {
   @Test
   void droppingAMovedDirectoryFindsItsMemoryAndFlash() throws IOException {
     Site site = new Site(root, Setup.FILE).filled();
-    assertThat(CacheDirectory.drop(Files.move(site.directory(), root.resolve("b")))).isNotEmpty();
+    assertThat(CacheDirectory.drop(Files.move(site.directory(), root.resolve("b"))).deleted()).isNotEmpty();
     assertThat(Trees.files(root)).isEmpty();
   }
 
@@ -148,7 +151,9 @@ class OwnFilesTest {
     try (HybridCache other =
         HybridCache.open(site.builder().persistence(root.resolve("b")).build())) {
       assertThat(CacheDirectory.inspect(site.directory()).keeps()).isEqualTo(StartMode.COLD);
-      assertThat(CacheDirectory.drop(site.directory())).isNotEmpty();
+      CacheDirectory.Dropped dropped = CacheDirectory.drop(site.directory());
+      assertThat(dropped.deleted()).isNotEmpty();
+      assertThat(dropped.left()).singleElement().asString().contains("no longer this cache's");
       assertThat(other.shutDown()).isEqualTo(ShutdownStatus.SUCCESS);
     }
   }

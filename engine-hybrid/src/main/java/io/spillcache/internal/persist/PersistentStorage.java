@@ -134,12 +134,10 @@ final class PersistentStorage extends Storage {
     }
     FlashHome.Spec flash = shape.flash();
     FlashHome.Spec storedFlash = metadata == null ? null : metadata.shape().flash();
-    boolean sameFlash =
-        flash != null && storedFlash != null && flash.path().equals(storedFlash.path());
     if (flash != null
         && (intent != Intent.ATTACH
             || (flash.equals(storedFlash) && Files.exists(flash.labelFile())))) {
-      home = hold(FlashHome.claim(flash, sameFlash));
+      home = hold(FlashHome.claim(flash, storedFlash));
     }
     if (intent == Intent.CREATE) {
       verdict = Verdict.cold(Reason.NOT_FOUND, "it is being created");

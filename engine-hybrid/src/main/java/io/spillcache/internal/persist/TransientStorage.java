@@ -29,7 +29,7 @@ final class TransientStorage extends Storage {
     }
     cacheId = seams.random();
     FlashHome.Spec spec = Shape.flashOf(config);
-    FlashHome home = spec == null ? null : hold(FlashHome.claim(spec, false));
+    FlashHome home = spec == null ? null : hold(FlashHome.claim(spec, null));
     mapRam(MemorySource.scratch(config.nativeAccess(), true), seams.random()).format();
     if (spec != null && home != null) {
       index =

@@ -52,12 +52,11 @@ public final class FlashHome implements Closeable {
   /**
    * Takes hold of the path, creating it if it is missing and changing nothing if it is not.
    *
-   * @param usedBefore whether the cache's metadata names this path, so that a zeroed file is its
-   *     own
+   * @param stored the flash tier that the cache's metadata names, if any
    * @throws IllegalArgumentException if it is somebody else's
    * @throws InUseException if a running cache has it
    */
-  public static FlashHome claim(Spec spec, boolean usedBefore) throws IOException {
+  public static FlashHome claim(Spec spec, @Nullable Spec stored) throws IOException {
     Path file = spec.labelFile();
     if (spec.rocksDb) {
       Devices.requireRocksDb();
@@ -70,14 +69,13 @@ public final class FlashHome implements Closeable {
     if (!PrivateFiles.createFile(file) && !Files.isRegularFile(file)) {
       throw foreign(spec, "regular file");
     }
-    return read(spec, FileClaim.take(file, spec.subject()), usedBefore);
+    return read(spec, FileClaim.take(file, spec.subject()), stored);
   }
 
-  private static FlashHome read(Spec spec, FileClaim claim, boolean usedBefore) throws IOException {
+  private static FlashHome read(Spec spec, FileClaim claim, @Nullable Spec stored) throws IOException {
     try {
       byte[] start = claim.start(Device.BLOCK);
-      if (!FlashLabel.isOurs(start)
-          && !(usedBefore && Arrays.equals(start, new byte[start.length]))) {
+      if (!FlashLabel.isOurs(start) && !isZeroed(spec, stored, start, claim.file().length())) {
         throw foreign(spec, spec.rocksDb ? "directory" : "file");
       }
       boolean whole = spec.rocksDb || claim.file().length() == spec.bytes;
@@ -86,6 +84,14 @@ public final class FlashHome implements Closeable {
       claim.close();
       throw failure;
     }
+  }
+
+  /** Many files start with zeros, so the cache's own must also have the stored path and length. */
+  private static boolean isZeroed(Spec spec, @Nullable Spec stored, byte[] start, long length) {
+    return stored != null
+        && stored.labelFile().equals(spec.labelFile())
+        && length == (stored.rocksDb ? Device.BLOCK : stored.bytes)
+        && Arrays.equals(start, new byte[start.length]);
   }
 
   private static boolean isEmptyDirectory(Path path) throws IOException {
@@ -178,7 +184,7 @@ public final class FlashHome implements Closeable {
   private static @Nullable FlashHome lookAt(Spec spec) throws IOException {
     try {
       return Files.isRegularFile(spec.labelFile())
-          ? read(spec, FileClaim.look(spec.labelFile(), spec.subject()), false)
+          ? read(spec, FileClaim.look(spec.labelFile(), spec.subject()), null)
           : null;
     } catch (IllegalArgumentException | InUseException somebodyElses) {
       return null;

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.spillcache.CacheConfig;
 import io.spillcache.HybridCache;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.StartMode;
@@ -97,6 +98,22 @@ class OwnFilesTest {
     assertThat(CacheDirectory.inspect(site.directory()).keeps()).isEqualTo(StartMode.WARM);
     assertThat(CacheDirectory.drop(site.directory()).deleted()).isNotEmpty();
     assertThat(Trees.files(root)).isEmpty();
+  }
+
+  @Test
+  void aFileThatOnlyStartsWithZerosIsNotTakenForTheFlashTier() throws IOException {
+    Site site = new Site(root, Setup.FILE).filled();
+    byte[] image = new byte[2 << 20];
+    image[40_000] = 1;
+    Files.write(site.flash(), image);
+    // The length that counts is the stored one, not the one that is configured now.
+    for (long bytes : List.of(Setup.FILE.flashBytes(), (long) image.length)) {
+      CacheConfig config = site.ramOnly().nvm(Setup.FILE.nvm(site.flash(), bytes)).build();
+      assertThatIllegalArgumentException()
+          .isThrownBy(() -> HybridCache.open(config).close())
+          .withMessageContaining("left untouched");
+    }
+    assertThat(Files.readAllBytes(site.flash())).isEqualTo(image);
   }
 
   @Test

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.google.gson.Gson;
+import com.google.gson.JsonNull;
+import com.google.gson.JsonObject;
 import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.NamedCsvRecord;
 import io.spillcache.internal.cli.size.Answer;
@@ -58,6 +60,26 @@ class SizeCommandTest {
     Cli run = Cli.run("a\nb\n", "replay - --nvm 0 --write-budget 1GiB");
     assertThat(run.status()).isEqualTo(2);
     assertThat(run.err()).contains("--rate");
+  }
+
+  /** By name, since reading them into an {@link Answer} would follow a renamed field. */
+  @Test
+  void theJsonSaysWhatWasAskedAndSimulated() {
+    String command = "size - --json --ram 1MiB --nvm 0";
+    JsonObject plain = Cli.run(LOOP, command).json();
+    assertThat(plain.get("targetGiven").getAsBoolean()).isFalse();
+    assertThat(plain.get("targetHitRatio").getAsDouble()).isEqualTo(0.712);
+    assertThat(plain.get("dwpdLimit")).isEqualTo(JsonNull.INSTANCE);
+    assertThat(plain.getAsJsonObject("trace").get("warmUpRequests").getAsLong()).isZero();
+
+    JsonObject asked =
+        Cli.run(LOOP, command + " --target-hit-ratio 0.5 --dwpd 2.5 --warm-up 25%").json();
+    assertThat(asked.get("targetGiven").getAsBoolean()).isTrue();
+    assertThat(asked.get("targetHitRatio").getAsDouble()).isEqualTo(0.5);
+    assertThat(asked.get("dwpdLimit").getAsDouble()).isEqualTo(2.5);
+    JsonObject trace = asked.getAsJsonObject("trace");
+    assertThat(trace.get("warmUpRequests").getAsLong()).isEqualTo(1000);
+    assertThat(trace.get("sampledKeys").getAsInt()).isEqualTo(1000);
   }
 
   @Test

@@ -14,6 +14,7 @@ import io.spillcache.internal.cli.trace.TraceBytes.Seen;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
@@ -53,6 +54,8 @@ class FormatsTest {
         argumentSet("UTF-16", ("\ufeff" + CLEAN).getBytes(StandardCharsets.UTF_16LE)),
         argumentSet("UTF-16 big-endian", CLEAN.getBytes(StandardCharsets.UTF_16)),
         argumentSet("UTF-16 with no mark", CLEAN.getBytes(StandardCharsets.UTF_16LE)),
+        argumentSet("UTF-32", ("\ufeff" + CLEAN).getBytes(Charset.forName("UTF-32LE"))),
+        argumentSet("UTF-32 big-endian", ("\ufeff" + CLEAN).getBytes(Charset.forName("UTF-32BE"))),
         argumentSet("CRLF", utf8(CLEAN.replace("\n", "\r\n"))),
         argumentSet("CR", utf8(CLEAN.replace("\n", "\r"))),
         argumentSet("no last line end", utf8(CLEAN.strip())),

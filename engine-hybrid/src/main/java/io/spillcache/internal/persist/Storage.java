@@ -147,24 +147,15 @@ public abstract class Storage {
     if (nvm == null) {
       return null;
     }
-    BuiltInAdmission policy =
-        nvm.admission() instanceof BuiltInAdmission builtIn ? builtIn : BuiltInAdmission.ALL;
     device = seams.device(Objects.requireNonNull(device));
-    return new FlashTier(
-        new FlashTier.Setup(
-            config.name(),
+    return new FlashAssembly(config, nvm, seams, scheduler)
+        .start(
             Objects.requireNonNull(index),
             device,
             cacheId,
-            maxRecordBytes,
-            new AdmissionControl.Settings(
-                policy.reusedOnly(), policy.probability(), nvm.writeBudget().orElse(0)),
-            seams.rewritePolicy(Objects.requireNonNull(index).geometry()),
-            TimeUnit.NANOSECONDS.convert(nvm.maxSpillWait()),
             use(MemorySource.scratch(config.nativeAccess(), false)),
-            config.clock(),
-            scheduler),
-        listener);
+            maxRecordBytes,
+            listener);
   }
 
   /** Undoes a start that failed. */

@@ -10,9 +10,11 @@ import io.spillcache.internal.hybrid.Engine;
 import io.spillcache.internal.ram.RamTier;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Start-up code that works cold works with whatever pools an earlier run left. */
+@Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class InheritedPoolsTest {
   @TempDir Path root;
 

@@ -137,7 +137,8 @@ public final class CacheDirectory {
       String[] others = Objects.requireNonNullElse(store.directory.toFile().list(), new String[0]);
       Arrays.sort(others);
       left.add(
-          store.directory + (others.length == 0 ? "" : ", which holds " + String.join(", ", others)));
+          store.directory
+              + (others.length == 0 ? "" : ", which holds " + String.join(", ", others)));
     }
     return new Dropped(deleted, left);
   }
@@ -156,7 +157,8 @@ public final class CacheDirectory {
       if (failure.isNewer()) {
         // Only the metadata says where the rest is, and the later release can still read it.
         throw new IllegalStateException(
-            why + ", so nothing was removed: drop the cache with the release that stored it", failure);
+            why + ", so nothing was removed: drop the cache with the release that stored it",
+            failure);
       }
     }
     left.add(

@@ -20,8 +20,8 @@ import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.lang.System.Logger.Level;
 import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -35,8 +35,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <ol>
  *   <li>Claim everything and reach a {@link Verdict}, changing nothing.
- *   <li>Map what is kept, falling back to less if it proves damaged. Any other I/O error may
- *       pass, so it fails the start and leaves the cache for the next.
+ *   <li>Map what is kept, falling back to less if it proves damaged. Any other I/O error may pass,
+ *       so it fails the start and leaves the cache for the next.
  *   <li>Commit: name the new run in the index, then in the metadata, which from then on says that
  *       the cache is running, and then in the RAM file and the flash label.
  * </ol>
@@ -349,7 +349,11 @@ final class PersistentStorage extends Storage {
         }
         LOG.log(
             Level.WARNING,
-            "Cache " + config.name() + " was not saved: " + store.directory + " was deleted or moved");
+            "Cache "
+                + config.name()
+                + " was not saved: "
+                + store.directory
+                + " was deleted or moved");
         return ShutdownStatus.FILE_DELETED;
       }
       if (!flushed) {

@@ -6,13 +6,11 @@ import io.spillcache.CacheConfig;
 import io.spillcache.NvmConfig;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.StartMode;
-import io.spillcache.internal.api.BuiltInAdmission;
 import io.spillcache.internal.core.InUseException;
 import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.core.Libc;
 import io.spillcache.internal.core.MemorySource;
 import io.spillcache.internal.core.Scheduler;
-import io.spillcache.internal.nvm.AdmissionControl;
 import io.spillcache.internal.nvm.FlashIndex;
 import io.spillcache.internal.nvm.FlashListener;
 import io.spillcache.internal.nvm.FlashTier;
@@ -27,7 +25,6 @@ import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** A running cache's memory and files. The subclasses differ in whether they outlive it. */

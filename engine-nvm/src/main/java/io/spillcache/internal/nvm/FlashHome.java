@@ -72,7 +72,8 @@ public final class FlashHome implements Closeable {
     return read(spec, FileClaim.take(file, spec.subject()), stored);
   }
 
-  private static FlashHome read(Spec spec, FileClaim claim, @Nullable Spec stored) throws IOException {
+  private static FlashHome read(Spec spec, FileClaim claim, @Nullable Spec stored)
+      throws IOException {
     try {
       byte[] start = claim.start(Device.BLOCK);
       if (!FlashLabel.isOurs(start) && !isZeroed(spec, stored, start, claim.file().length())) {

@@ -4,8 +4,8 @@ import io.spillcache.internal.nvm.device.Device;
 
 /**
  * The sizes that follow from a flash tier's configuration. The log is written a segment at a time
- * and reclaimed a region at a time, and a record may cross the bounds of both. Stored caches
- * depend on these formulas: see docs/formats.md before changing one.
+ * and reclaimed a region at a time, and a record may cross the bounds of both. Stored caches depend
+ * on these formulas: see docs/formats.md before changing one.
  *
  * @param bytes the configured size
  * @param span how much log the device can hold, a multiple of the segment size

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
-import io.spillcache.CacheAttachException.Reason;
 import io.spillcache.CacheAttachException;
+import io.spillcache.CacheAttachException.Reason;
 import io.spillcache.CacheConfig;
 import io.spillcache.HybridCache;
 import io.spillcache.ShutdownStatus;

@@ -160,7 +160,8 @@ class OwnFilesTest {
   @Test
   void droppingAMovedDirectoryFindsItsMemoryAndFlash() throws IOException {
     Site site = new Site(root, Setup.FILE).filled();
-    assertThat(CacheDirectory.drop(Files.move(site.directory(), root.resolve("b"))).deleted()).isNotEmpty();
+    assertThat(CacheDirectory.drop(Files.move(site.directory(), root.resolve("b"))).deleted())
+        .isNotEmpty();
     assertThat(Trees.files(root)).isEmpty();
   }
 

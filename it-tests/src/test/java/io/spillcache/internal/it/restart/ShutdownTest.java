@@ -40,7 +40,8 @@ class ShutdownTest {
   private static List<String> warningsOf(Runnable action) {
     List<String> warnings = new CopyOnWriteArrayList<>();
     Logger logger = Logger.getLogger("io.spillcache");
-    logger.setFilter(line -> !line.getLevel().equals(Level.WARNING) || !warnings.add(line.getMessage()));
+    logger.setFilter(
+        line -> !line.getLevel().equals(Level.WARNING) || !warnings.add(line.getMessage()));
     try {
       action.run();
     } finally {

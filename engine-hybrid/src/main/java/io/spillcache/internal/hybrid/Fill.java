@@ -166,11 +166,14 @@ final class Fill extends FlashRead {
     if (item == null) {
       // A device's error may pass, so the entry stays for a reader. Anybody else acts on the miss,
       // and must not meet the item again.
-      if (wasRead || lookup.want == Want.WRITE || lookup.want == Want.PROBE) {
+      if (wasRead) {
         if (!flash.discard(lookup.hash, ref)) {
           return AGAIN;
         }
         flash.health().unreadable.increment();
+      } else if ((lookup.want == Want.WRITE || lookup.want == Want.PROBE)
+          && !flash.evict(lookup.hash, ref)) {
+        return AGAIN;
       }
       lookup.ref = ref;
     } else if (item.expiredAt(parts.now())) {

@@ -145,6 +145,19 @@ public final class FlashTier {
     return change(hash, ref, false, 0);
   }
 
+  /** As {@link #discard}, but the item ends once its record has been read for its callback. */
+  public boolean evict(long hash, long ref) {
+    try (Partition partition = index.lock(hash)) {
+      long current = partition.get(hash);
+      if (!Ref.same(current, ref) || Ref.isInRam(current)) {
+        return false;
+      }
+      partition.remove(hash);
+      dropped(hash, current, Kind.EVICTED, null);
+      return true;
+    }
+  }
+
   /** Makes an entry a spare copy, if it is still this record's. */
   public boolean markInRam(long hash, long ref) {
     return change(hash, ref, false, ref | Ref.IN_RAM);

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Reclaimer {
   private static final int MAX_WINDOWS = 8;
+  private static final int READ_ATTEMPTS = 3;
   private static final int PARTITIONS_PER_STEP = 256;
 
   private final FlashTier tier;
@@ -139,10 +140,13 @@ final class Reclaimer {
 
   private void startWindows() {
     while (windows.size() < MAX_WINDOWS && !departures.isEmpty() && tier.mayReadDepartures()) {
-      Window window = new Window(departures.takeWindow());
-      windows.add(window);
-      tier.departureReads.submit(window, false);
+      start(new Window(departures.takeWindow(), 1));
     }
+  }
+
+  private void start(Window window) {
+    windows.add(window);
+    tier.departureReads.submit(window, false);
   }
 
   private void settle(Window window) {
@@ -151,6 +155,10 @@ final class Reclaimer {
       return;
     }
     boolean read = window.outcome == FlashRead.Outcome.READ;
+    if (!read && window.attempt < READ_ATTEMPTS && !tier.health.isFailed()) {
+      start(new Window(window.members, window.attempt + 1));
+      return;
+    }
     for (Departure departure : window.members) {
       settle(departure, read ? window.item(departure.ref()) : null);
       departure.batch().end();
@@ -181,11 +189,13 @@ final class Reclaimer {
   /** One read for departures that lie close together. */
   private final class Window extends FlashRead {
     final List<Departure> members;
+    final int attempt;
     volatile @Nullable Outcome outcome;
 
-    Window(List<Departure> members) {
+    Window(List<Departure> members, int attempt) {
       super(Ref.readStart(members.get(0).ref()), 0);
       this.members = members;
+      this.attempt = attempt;
       for (Departure member : members) {
         bytes =
             Math.max(

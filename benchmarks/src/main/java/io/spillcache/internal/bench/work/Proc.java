@@ -9,9 +9,9 @@ import java.util.stream.Stream;
 public final class Proc {
   private Proc() {}
 
-  /** The bytes that it has sent to the block layer. */
+  /** The bytes that it has written, less those of files that were deleted before they got out. */
   public static double deviceBytesWritten() {
-    return field("io", "write_bytes:");
+    return field("io", "write_bytes:") - field("io", "cancelled_write_bytes:");
   }
 
   public static double residentBytes() {

@@ -237,6 +237,53 @@ class DeviceFaultTest extends Scenario {
   }
 
   @OnFlash
+  void whatAWalkDropsWhileReadsHangStillHasItsCallback(Setup setup) {
+    LongAdder ended = new LongAdder();
+    config.removeCallback(item -> ended.increment());
+    start(setup);
+    load("k", 10, 100);
+    spillAll();
+    long before = ended.sum();
+    device.reads().hold();
+    CompletableFuture<byte[]> hanging = cache.getAsync("k0");
+    scheduler.advance(STALL);
+    scheduler.tick();
+    assertThat(hanging.join()).isNull();
+
+    cache.forEach(item -> {});
+    device.reads().release();
+    device.reads().awaitIdle();
+    scheduler.tick();
+    cache.flush();
+
+    assertThat(countLoaded("k", 10)).isZero();
+    assertThat(ended.sum() - before).isGreaterThanOrEqualTo(10);
+    assertThat(ended.sum()).isEqualTo(cache.stats().puts() - cache.stats().items());
+    assertThat(cache.stats().nvmUnreadable()).isZero();
+  }
+
+  @OnFlash
+  void aReadForACallbackThatFailsOnceIsTriedAgain(Setup setup) {
+    LongAdder ended = new LongAdder();
+    config.removeCallback(item -> ended.increment());
+    start(setup);
+    put("k", 1, 100);
+    spillAll();
+    long before = ended.sum();
+    device.reads().hold();
+    cache.remove("k");
+    device.reads().awaitHeld(1);
+    device.reads().failHeld("Input/output error");
+    device.reads().awaitHeld(1);
+    device.reads().release();
+    cache.flush();
+
+    assertThat(ended.sum() - before).isEqualTo(1);
+    assertThat(cache.stats().nvmErrors()).isEqualTo(1);
+    assertThat(cache.stats().nvmUnreadable()).isZero();
+  }
+
+  @OnFlash
   void closingDoesNotWaitForAStalledDevice(Setup setup) {
     config.removeCallback(item -> {});
     start(setup);

@@ -98,6 +98,7 @@ final class IndexPages {
           (page, partition, place) -> {
             throw new IOException("new memory for the flash index is not empty");
           });
+      refusals = 0;
       return true;
     } catch (IOException full) {
       if (refusals == 0) {

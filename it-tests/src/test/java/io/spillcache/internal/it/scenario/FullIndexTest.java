@@ -56,6 +56,26 @@ class FullIndexTest extends Scenario {
     assertThat(cache.stats().nvmIndexBytes()).as("the index").isGreaterThan(80 * KIB);
   }
 
+  @OnFlash
+  void onceTheIndexHasGrownAgainNothingMoreIsDropped(Setup setup) throws IOException {
+    Path index = startWithOneItemOnFlash(setup);
+    Path aside = Files.move(index, directory.resolve("aside"));
+    load("k", ITEMS, 20);
+    spillAll();
+    assertThat(takeLog()).hasSize(1);
+    Files.move(aside, index);
+    for (int round = 0; cache.stats().nvmIndexBytes() <= 66 * KIB; round++) {
+      load("retry " + round + " ", 500, 20);
+      spillAll();
+    }
+    long drops = cache.stats().drops(DropReason.INDEX_FULL);
+
+    load("later", 5 * ITEMS, 20);
+    spillAll();
+
+    assertThat(cache.stats().drops(DropReason.INDEX_FULL) - drops).isZero();
+  }
+
   /** Returns the index's file. */
   private Path startWithOneItemOnFlash(Setup setup) throws IOException {
     Path shared = directory.resolve("shared");

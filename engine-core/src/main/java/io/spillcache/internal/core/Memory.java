@@ -12,6 +12,8 @@ import java.nio.MappedByteBuffer;
  * their name are plain; the others need aligned offsets.
  */
 public final class Memory {
+  public static final int LINE_BYTES = 64;
+
   private static final VarHandle INT =
       MethodHandles.byteBufferViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
   private static final VarHandle LONG =
@@ -120,6 +122,16 @@ public final class Memory {
   /** Copies {@code bytes} to the start of {@code into}. */
   public void getBytes(int offset, byte[] into, int bytes) {
     buffer.get(offset, into, 0, bytes);
+  }
+
+  /**
+   * Copies whole longs, {@code bytes} rounded up. Unlike a bulk copy's, the processor can hand its
+   * stores straight on to the loads that follow.
+   */
+  public void getLongs(int offset, byte[] into, int bytes) {
+    for (int i = 0; i < bytes; i += Long.BYTES) {
+      ARRAY_LONG.set(into, i, getLong(offset + i));
+    }
   }
 
   public byte[] getBytes(int offset, int bytes) {

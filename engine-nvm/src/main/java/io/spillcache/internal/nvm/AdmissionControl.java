@@ -17,6 +17,10 @@ public final class AdmissionControl {
    * @param bytesPerDay the write budget, or 0 for none
    */
   public record Settings(boolean reusedOnly, double probability, long bytesPerDay) {
+    boolean admitsAll() {
+      return !reusedOnly && probability >= 1 && bytesPerDay == 0;
+    }
+
     /**
      * The memory that remembering evictions takes: none, or 2 bytes a KiB of flash up to 64 MiB.
      */

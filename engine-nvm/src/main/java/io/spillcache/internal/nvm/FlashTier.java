@@ -124,6 +124,11 @@ public final class FlashTier {
     reads.submit(read, callerWaits);
   }
 
+  /** Finishes on this thread a read that has arrived, and tells whether there was one. */
+  public boolean help() {
+    return device.help();
+  }
+
   /**
    * Ends what flash alone has under the hash of a key that is not in RAM, and tells if it had any.
    */
@@ -201,6 +206,10 @@ public final class FlashTier {
       return Spill.TOO_LARGE;
     }
     long now = setup.admission.bytesPerDay() == 0 ? 0 : setup.clock.millis();
+    // The checksum takes longer than the copy, so it comes before the lock, unless it may be in
+    // vain.
+    boolean early = setup.admission.admitsAll();
+    int checksum = early ? RecordLayout.checksum(item) : 0;
     log.lock.lock();
     try {
       if (health.isFailed()) {
@@ -209,7 +218,9 @@ public final class FlashTier {
       long position = log.placeFor(bytes, false);
       Spill verdict =
           position == Log.FULL ? Spill.NO_ROOM : admission.judge(hash, bytes, wasRead, now);
-      return verdict == Spill.WRITTEN ? append(hash, item, position) : verdict;
+      return verdict == Spill.WRITTEN
+          ? append(hash, item, early ? checksum : RecordLayout.checksum(item), position)
+          : verdict;
     } finally {
       log.lock.unlock();
       if (log.wantedTail() > index.header.tail()) {
@@ -218,13 +229,13 @@ public final class FlashTier {
     }
   }
 
-  private Spill append(long hash, ItemParts item, long position) {
+  private Spill append(long hash, ItemParts item, int checksum, long position) {
     try (Partition partition = index.lock(hash)) {
       if (!partition.makeRoom()) {
         return Spill.INDEX_FULL;
       }
       long displaced = partition.get(hash);
-      partition.put(hash, log.append(item, position));
+      partition.put(hash, log.append(item, checksum, position));
       if (displaced != 0) {
         dropped(hash, displaced, Kind.EVICTED, null);
       }
@@ -252,7 +263,7 @@ public final class FlashTier {
         int bytes = index.geometry().aligned(RecordLayout.bytes(item));
         long position = bytes > maxRecordBytes ? Log.FULL : log.placeFor(bytes, true);
         if (position != Log.FULL) {
-          partition.put(hash, log.append(item, position));
+          partition.put(hash, log.append(item, RecordLayout.checksum(item), position));
           health.rewrites.increment();
           return false;
         }

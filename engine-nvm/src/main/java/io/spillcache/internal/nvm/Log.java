@@ -52,6 +52,9 @@ final class Log {
   private int idleTicks;
   private boolean detached;
 
+  /** The lock's holder while it calls the device, which may refuse a write there and then. */
+  private @Nullable Thread submitter;
+
   /** The room that a refused record is waiting for, beyond the head. */
   private volatile long wanted;
 
@@ -107,7 +110,7 @@ final class Log {
   }
 
   /** Writes a record where {@link #placeFor} has just said, and returns its {@link Ref}. */
-  long append(ItemParts item, long position) {
+  long append(ItemParts item, int checksum, long position) {
     if (position != head) {
       seal();
       head = position;
@@ -116,7 +119,7 @@ final class Log {
     int bytes = RecordLayout.bytes(item);
     // Recorded first, so that a restart never uses a position that the device may have seen.
     marks.setHead(position + geometry.aligned(bytes));
-    layout.write(item, position, scratch, this::put);
+    layout.write(item, checksum, position, scratch, this::put);
     pad(position + geometry.aligned(bytes));
     admission.charge(head - position);
     if (wanted != 0 && bytes >= wanted / 2) {
@@ -187,7 +190,13 @@ final class Log {
       inFlight++;
       write.attempts++;
       write.startedAt = scheduler.nanoTime();
-      device.write(write.position, write.bytes.clear(), write);
+      Thread outer = submitter;
+      submitter = Thread.currentThread();
+      try {
+        device.write(write.position, write.bytes.clear(), write);
+      } finally {
+        submitter = outer;
+      }
     }
   }
 
@@ -300,13 +309,18 @@ final class Log {
 
     @Override
     public void done(@Nullable IOException failure) {
-      lock.lock();
+      boolean holdsLock = Thread.currentThread().equals(submitter);
+      if (!holdsLock) {
+        lock.lock();
+      }
       try {
         if (!detached) {
           finished(this, failure);
         }
       } finally {
-        lock.unlock();
+        if (!holdsLock) {
+          lock.unlock();
+        }
       }
       onProgress.run();
     }

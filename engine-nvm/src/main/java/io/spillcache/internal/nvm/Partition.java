@@ -128,6 +128,7 @@ final class Partition implements AutoCloseable {
     long limit = (position - tail) >>> alignmentBits;
     long[] found = new long[16];
     int count = 0;
+    preloadPages();
     for (int page : pages) {
       Memory chunk = pool.chunkOf(page);
       for (int slot = 0; slot < IndexPages.SLOTS; slot++) {
@@ -144,6 +145,16 @@ final class Partition implements AutoCloseable {
           ((long) number << (Long.SIZE - partitionBits))
               | ((tagIn(found[i]) << (Long.SIZE - tagBits)) >>> partitionBits);
       action.accept(hash, refOf(found[i], tail));
+    }
+  }
+
+  /** They lie scattered, and a scan would wait for one after the other. */
+  private void preloadPages() {
+    for (int page : pages) {
+      Memory chunk = pool.chunkOf(page);
+      for (int line = 0; line < IndexPages.PAGE_BYTES; line += Memory.LINE_BYTES) {
+        chunk.preload(IndexPages.offsetOf(page) + line);
+      }
     }
   }
 

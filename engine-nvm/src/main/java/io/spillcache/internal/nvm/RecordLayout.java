@@ -1,6 +1,8 @@
 package io.spillcache.internal.nvm;
 
 import io.spillcache.internal.core.Memory;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
@@ -8,7 +10,8 @@ import org.jspecify.annotations.Nullable;
  * The layout of a record in the log, little-endian.
  *
  * <pre>
- *  0 int   CRC32C of the rest, xor the low half of the log's id, xor the offset in the region / 16
+ *  0 int   CRC32C from byte 8 on, xor the low half of the log's id, the offset in the region / 16,
+ *          and the sequence number times 0x9e3779b9
  *  4 int   sequence number of the region in which the record starts
  *  8 int   the record's length
  * 12 int   the value's length
@@ -51,24 +54,40 @@ public final class RecordLayout {
         + item.childBytes();
   }
 
+  /** The part of a record's checksum that is known before its place is. */
+  static int checksum(ItemParts item) {
+    CRC32C crc = new CRC32C();
+    crc.update(description(item));
+    crc.update(item.memory.slice(item.keyOffset, item.keyLength + item.valueLength));
+    for (int child = 0; child < item.childCount(); child++) {
+      crc.update(littleEndian(Integer.BYTES).putInt(0, item.childLength(child)));
+      crc.update(item.memory.slice(item.childOffset(child), item.childLength(child)));
+    }
+    return (int) crc.getValue();
+  }
+
+  /** The header from the record's length on. */
+  private static byte[] description(ItemParts item) {
+    return littleEndian(HEADER_BYTES - LENGTH)
+        .putInt(bytes(item))
+        .putInt(item.valueLength)
+        .putLong((item.created << 16) | item.keyLength)
+        .putLong((item.expiry << 16) | item.pool)
+        .array();
+  }
+
+  private static ByteBuffer littleEndian(int bytes) {
+    return ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
+  }
+
   /**
    * Gives {@code sink} the record for a position. {@code scratch} has room for a header and an int.
    */
-  void write(ItemParts item, long position, Memory scratch, Sink sink) {
+  void write(ItemParts item, int checksum, long position, Memory scratch, Sink sink) {
+    scratch.putInt(0, checksum ^ saltOf(position, sequenceOf(position)));
     scratch.putInt(SEQUENCE, sequenceOf(position));
-    scratch.putInt(LENGTH, bytes(item));
-    scratch.putInt(VALUE_LENGTH, item.valueLength);
-    scratch.putLong(KEY_AND_CREATED, (item.created << 16) | item.keyLength);
-    scratch.putLong(POOL_AND_EXPIRY, (item.expiry << 16) | item.pool);
-    CRC32C crc = new CRC32C();
-    crc.update(scratch.slice(SEQUENCE, HEADER_BYTES - SEQUENCE));
-    writeBody(item, scratch, (from, offset, bytes) -> crc.update(from.slice(offset, bytes)));
-    scratch.putInt(0, (int) crc.getValue() ^ saltOf(position));
+    scratch.putBytes(LENGTH, description(item));
     sink.put(scratch, 0, HEADER_BYTES);
-    writeBody(item, scratch, sink);
-  }
-
-  private static void writeBody(ItemParts item, Memory scratch, Sink sink) {
     sink.put(item.memory, item.keyOffset, item.keyLength + item.valueLength);
     for (int child = 0; child < item.childCount(); child++) {
       scratch.putInt(HEADER_BYTES, item.childLength(child));
@@ -91,12 +110,13 @@ public final class RecordLayout {
     }
     // A record of an earlier lap has a good checksum too, and may be an older value of the same
     // key.
-    if (memory.getInt(offset + SEQUENCE) != sequenceOf(position)) {
+    int sequence = memory.getInt(offset + SEQUENCE);
+    if (sequence != sequenceOf(position)) {
       return null;
     }
     CRC32C crc = new CRC32C();
-    crc.update(memory.slice(offset + SEQUENCE, length - SEQUENCE));
-    return memory.getInt(offset) == ((int) crc.getValue() ^ saltOf(position))
+    crc.update(memory.slice(offset + LENGTH, length - LENGTH));
+    return memory.getInt(offset) == ((int) crc.getValue() ^ saltOf(position, sequence))
         ? parse(memory, offset, offset + length)
         : null;
   }
@@ -126,11 +146,9 @@ public final class RecordLayout {
     return item;
   }
 
-  /**
-   * With the sequence number it ties a record to its place: a buffer may hold one from elsewhere.
-   */
-  private int saltOf(long position) {
-    return salt ^ (int) ((position % regionBytes) >>> 4);
+  /** Ties a record to its place: a buffer may hold one from elsewhere. */
+  private int saltOf(long position, int sequence) {
+    return salt ^ (int) ((position % regionBytes) >>> 4) ^ (sequence * 0x9e3779b9);
   }
 
   private int sequenceOf(long position) {

@@ -29,6 +29,7 @@ class RecordLayoutTest {
     item.addChild(0, 0);
     layout.write(
         item,
+        RecordLayout.checksum(item),
         POSITION,
         Memory.direct(64),
         (from, offset, bytes) -> {

@@ -21,7 +21,7 @@ public final class RecordTarget implements FuzzTarget {
 
   public RecordTarget() {
     byte[] good = record(0);
-    salt = littleEndian(good).getInt(0) ^ FuzzTarget.checksum(good, Integer.BYTES, good.length);
+    salt = littleEndian(good).getInt(0) ^ FuzzTarget.checksum(good, 8, good.length);
   }
 
   private static ByteBuffer littleEndian(byte[] bytes) {
@@ -41,7 +41,11 @@ public final class RecordTarget implements FuzzTarget {
   private byte[] written(ItemParts item) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     layout.write(
-        item, POSITION, scratch, (from, at, bytes) -> out.writeBytes(from.getBytes(at, bytes)));
+        item,
+        RecordLayout.checksum(item),
+        POSITION,
+        scratch,
+        (from, at, bytes) -> out.writeBytes(from.getBytes(at, bytes)));
     return out.toByteArray();
   }
 
@@ -54,8 +58,8 @@ public final class RecordTarget implements FuzzTarget {
   public boolean run(byte[] input) {
     byte[] bytes = Arrays.copyOf(input, Math.min(input.length, MAX_BYTES));
     int length = bytes.length < RecordLayout.HEADER_BYTES ? 0 : littleEndian(bytes).getInt(8);
-    if (length >= Integer.BYTES && length <= bytes.length) {
-      littleEndian(bytes).putInt(0, FuzzTarget.checksum(bytes, Integer.BYTES, length) ^ salt);
+    if (length >= 8 && length <= bytes.length) {
+      littleEndian(bytes).putInt(0, FuzzTarget.checksum(bytes, 8, length) ^ salt);
     }
     // At the very end, so that a read beyond the input throws.
     int offset = MAX_BYTES - bytes.length;

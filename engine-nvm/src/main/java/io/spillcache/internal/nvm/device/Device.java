@@ -25,7 +25,7 @@ public interface Device {
     void done(@Nullable IOException failure);
   }
 
-  /** Starts a read and returns at once. It completes on an I/O thread. */
+  /** Starts a read and returns at once. It completes on an I/O thread, or in {@link #help}. */
   void read(long position, ByteBuffer into, Completion completion);
 
   /**
@@ -34,6 +34,11 @@ public interface Device {
    */
   default void readWaiting(long position, ByteBuffer into, Completion completion) {
     read(position, into, completion);
+  }
+
+  /** Completes here a read that an I/O thread has not got round to, and tells if there was one. */
+  default boolean help() {
+    return false;
   }
 
   /**

@@ -3,6 +3,7 @@ package io.spillcache.internal.core;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.BooleanSupplier;
 
 /**
  * Every thread that the engine uses outside a device, and every wait. A simulation replaces it to
@@ -18,6 +19,9 @@ public interface Scheduler {
   default boolean isWorker() {
     return false;
   }
+
+  /** Gives idle workers a chore that does not block, and tells whether it found work to do. */
+  default void whenIdle(BooleanSupplier chore) {}
 
   /** One thread for the fills that must wait for room, which an I/O thread may not. */
   Executor filler();

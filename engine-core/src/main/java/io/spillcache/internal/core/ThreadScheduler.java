@@ -14,6 +14,7 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.BooleanSupplier;
 
 /** The scheduler of a real cache. Its threads are daemons, and start when they are first needed. */
 public final class ThreadScheduler implements Scheduler {
@@ -22,7 +23,7 @@ public final class ThreadScheduler implements Scheduler {
   private final ForkJoinPool workerPool;
   private final ExecutorService fillerThread;
   private final ScheduledThreadPoolExecutor maintenanceThread;
-  private final Executor workers;
+  private final Relay workers;
   private final Executor filler;
   private final Executor maintenance;
 
@@ -51,7 +52,8 @@ public final class ThreadScheduler implements Scheduler {
             TimeUnit.SECONDS);
     fillerThread = Executors.newSingleThreadExecutor(daemon(name + "-filler"));
     maintenanceThread = new ScheduledThreadPoolExecutor(1, daemon(name + "-maintenance"));
-    workers = orCaller(workerPool);
+    // One processor is left to the I/O thread.
+    workers = new Relay(orCaller(workerPool), cores - 1);
     filler = orCaller(fillerThread);
     maintenance = orCaller(task -> maintenanceThread.execute(logging(task)));
   }
@@ -88,6 +90,11 @@ public final class ThreadScheduler implements Scheduler {
   @Override
   public Executor workers() {
     return workers;
+  }
+
+  @Override
+  public void whenIdle(BooleanSupplier chore) {
+    workers.whenIdle(chore);
   }
 
   @Override

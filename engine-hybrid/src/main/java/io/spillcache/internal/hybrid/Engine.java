@@ -56,6 +56,7 @@ public final class Engine implements HybridCache {
       scheduler = seams.scheduler(config.name());
       Engine engine = new Engine(new Parts(config, storage, scheduler), storage);
       scheduler.everyTick(engine::tick);
+      scheduler.whenIdle(engine.lookups::helpFlash);
       started = true;
       return engine;
     } catch (IOException failure) {

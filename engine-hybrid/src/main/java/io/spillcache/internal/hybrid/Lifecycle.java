@@ -62,6 +62,16 @@ final class Lifecycle {
     enter(VISITORS);
   }
 
+  /** As {@link #beginVisit}, but false if the cache is closed. */
+  boolean tryVisit() {
+    try {
+      beginVisit();
+      return true;
+    } catch (IllegalStateException closed) {
+      return false;
+    }
+  }
+
   void endVisit() {
     leave(VISITORS);
   }

@@ -116,6 +116,18 @@ final class Lookups {
     return start(parts.section(hash), hash, EMPTY, Want.PROBE, callerWaits);
   }
 
+  /** Takes a fill off the I/O thread's hands, and tells whether there was one. */
+  boolean helpFlash() {
+    if (parts.flash == null || !lifecycle.tryVisit()) {
+      return false;
+    }
+    try {
+      return parts.flash.help();
+    } finally {
+      lifecycle.endVisit();
+    }
+  }
+
   /** A counted RAM hit, or null. */
   private byte @Nullable [] copyFromRam(Section section, long hash, byte[] key) {
     int length = copyFromRam(section, hash, key, null);

@@ -1,5 +1,6 @@
 package io.spillcache.internal.nvm.device;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.Queue;
@@ -29,6 +30,7 @@ final class RingLoop {
   private static final int ENTRIES = 256;
   private static final int DOORBELL = Lanes.SLOTS;
   private static final int RETRIES = 32;
+  private static final int WORTH_A_CALL = 4;
   private static final long BACK_OFF_NANOS = 200_000;
 
   /** Loops that ended while the kernel might still touch their memory, which so stays reachable. */
@@ -40,6 +42,10 @@ final class RingLoop {
   private final Ring ring;
   private final Thread thread = Thread.currentThread();
   private final Queue<Transfer> inbox = new ConcurrentLinkedQueue<>();
+
+  /** Reads that have ended, for this thread or a helper to complete. */
+  private final Queue<Transfer> arrived = new ConcurrentLinkedQueue<>();
+
   private final AtomicInteger state = new AtomicInteger(RUNNING);
   private volatile boolean stopping;
 
@@ -109,6 +115,16 @@ final class RingLoop {
     }
   }
 
+  /** Completes a read that has arrived, on any thread, and tells whether there was one. */
+  @CanIgnoreReturnValue
+  boolean completeRead() {
+    Transfer read = arrived.poll();
+    if (read != null) {
+      read.complete(null);
+    }
+    return read != null;
+  }
+
   /** Has the thread end, once the kernel has given back every buffer. */
   void stop() {
     stopping = true;
@@ -131,8 +147,14 @@ final class RingLoop {
   private void run() {
     while (!stopping) {
       admit();
-      submitOrSleep();
+      if (arrived.isEmpty()) {
+        submitOrSleep();
+      } else if (ring.unsubmitted() >= WORTH_A_CALL) {
+        enter(0);
+      }
       reapAll();
+      // One at a time, so that the device does not run dry while a whole batch is completed.
+      completeRead();
     }
     drain();
     ring.close();
@@ -235,10 +257,14 @@ final class RingLoop {
     freeSlots[--inFlight] = slot;
     lanes.leave(transfer);
     try {
-      if (transfer.isComplete() || isWhole(transfer, result)) {
+      if (transfer.isComplete()) {
+        return;
+      } else if (!isWhole(transfer, result)) {
+        lanes.add(transfer);
+      } else if (transfer.write) {
         transfer.complete(null);
       } else {
-        lanes.add(transfer);
+        arrived.add(transfer);
       }
     } catch (IOException e) {
       transfer.complete(e);
@@ -261,6 +287,7 @@ final class RingLoop {
   private void drain() {
     while (true) {
       reapAll();
+      while (completeRead()) {}
       collect();
       lanes.drain().forEach(Transfer::failAsClosed);
       if (inFlight == 0 && !listening) {

@@ -74,6 +74,11 @@ final class UringDevice implements Device {
   }
 
   @Override
+  public boolean help() {
+    return loop.completeRead();
+  }
+
+  @Override
   public void write(long position, ByteBuffer from, Completion completion) {
     loop.submit(transfer(true, position, from, completion));
   }

@@ -154,8 +154,11 @@ final class Exits implements ItemListener {
 
   @Override
   public void ended(int item, End end) {
-    section.tally.evictions += end == End.EVICTED ? 1 : 0;
-    section.tally.expirations += end == End.EXPIRED ? 1 : 0;
+    if (end == End.EVICTED) {
+      section.tally.evictions++;
+    } else if (end == End.EXPIRED) {
+      section.tally.expirations++;
+    }
     if (parts.removals != null) {
       RemoveContext context =
           switch (end) {

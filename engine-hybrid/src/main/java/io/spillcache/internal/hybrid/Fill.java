@@ -72,10 +72,8 @@ final class Fill extends FlashRead {
   }
 
   void start(boolean callerWaits) {
-    try {
-      // The read may end on this thread, in buffers that closing would release.
-      parts.lifecycle.beginVisit();
-    } catch (IllegalStateException closed) {
+    // The read may end on this thread, in buffers that closing would release.
+    if (!parts.lifecycle.tryVisit()) {
       return; // Closing fails the waiters.
     }
     try {
@@ -213,6 +211,7 @@ final class Fill extends FlashRead {
       fitsInRam = false;
       return AGAIN;
     }
+    shard.preloadStore(hash, pool());
     int slot = shard.makeSlot(hash, pool());
     int item =
         slot <= 0

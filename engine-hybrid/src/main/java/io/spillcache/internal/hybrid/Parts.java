@@ -28,6 +28,7 @@ final class Parts {
   static final int MISSES = 2;
   static final int HANDLES = 3;
   static final int VISITORS = 4;
+  static final int PUTS = 5;
 
   final CacheConfig config;
   final InstantSource clock;

@@ -61,7 +61,7 @@ record Statistics(
         parts.counters.sum(Parts.RAM_HITS),
         parts.counters.sum(Parts.NVM_HITS),
         parts.counters.sum(Parts.MISSES),
-        tally.puts,
+        parts.counters.sum(Parts.PUTS),
         tally.allocationFailures,
         Math.max(0, ramItems + nvmItems - inBoth),
         ramItems,

@@ -7,7 +7,7 @@ import java.util.Map;
 /** One section's counts, kept under its lock. */
 final class Tally {
   final Map<DropReason, Long> drops = new EnumMap<>(DropReason.class);
-  long puts;
+
   long allocationFailures;
   long evictions;
   long expirations;
@@ -17,7 +17,7 @@ final class Tally {
 
   void add(Tally other) {
     other.drops.forEach((reason, count) -> drops.merge(reason, count, Long::sum));
-    puts += other.puts;
+
     allocationFailures += other.allocationFailures;
     evictions += other.evictions;
     expirations += other.expirations;

@@ -3,6 +3,7 @@ package io.spillcache.internal.hybrid;
 import io.spillcache.WriteHandle;
 import io.spillcache.internal.api.Ttl;
 import io.spillcache.internal.nvm.Ref;
+import io.spillcache.internal.ram.End;
 import io.spillcache.internal.ram.Item;
 import io.spillcache.internal.ram.Shard;
 import java.time.Duration;
@@ -69,7 +70,7 @@ final class Writes {
   private int store(
       Section section, int pool, long hash, byte[] key, byte[] value, long now, long expiry) {
     Shard shard = section.shard;
-    shard.preload(hash);
+    shard.preloadStore(hash, pool);
     int old = shard.find(hash, key);
     if (old == 0) {
       int slot = shard.makeSlot(hash, pool);
@@ -79,7 +80,7 @@ final class Writes {
     } else if (shard.fitsInPlace(old, pool, value.length)) {
       section.dropFlashCopy(old, hash);
       if (shard.overwrite(old, hash, section.endOf(old), value, now, expiry)) {
-        section.tally.puts++;
+        parts.count(Parts.PUTS);
         return old;
       }
     }
@@ -87,21 +88,28 @@ final class Writes {
     if (item > 0) {
       section.memory.putBytes(item + Item.HEADER_BYTES + key.length, value);
       // Making room may have moved or evicted the old item.
-      publish(section, item, hash, key, old == 0 ? 0 : shard.find(hash, key));
-      shard.release(item);
+      publish(section, item, hash, key, old == 0 ? 0 : shard.find(hash, key), true);
     }
     return item;
   }
 
-  private void publish(Section section, int item, long hash, byte[] key, int old) {
+  /** With {@code disown} the caller's pin goes too, once nothing can fail any more. */
+  private void publish(Section section, int item, long hash, byte[] key, int old, boolean disown) {
+    End end = old == 0 ? End.NONE : section.endOf(old);
     if (old != 0) {
       section.dropFlashCopy(old, hash);
-      section.shard.replace(old, item, hash, section.endOf(old));
     } else {
       deletes.invalidateFlash(hash, key);
+    }
+    if (disown) {
+      section.shard.disown(item);
+    }
+    if (old != 0) {
+      section.shard.replace(old, item, hash, end);
+    } else {
       section.shard.link(item, hash, false);
     }
-    section.tally.puts++;
+    parts.count(Parts.PUTS);
   }
 
   WriteHandle allocate(int pool, byte[] key, int size, @Nullable Duration ttl, boolean hasTtl) {
@@ -172,7 +180,7 @@ final class Writes {
                   }
                   section.shard.retain(old);
                   replaced[0] = old;
-                  publish(section, item, hash, key, old);
+                  publish(section, item, hash, key, old, false);
                   return INSERTED;
                 });
       } finally {
@@ -243,7 +251,7 @@ final class Writes {
     } else {
       section.shard.endUnlinked(item);
     }
-    section.tally.puts++;
+    parts.count(Parts.PUTS);
     return INSERTED;
   }
 

@@ -20,6 +20,7 @@ final class Heap {
   private static final int NEXT = 4;
   private static final int PREVIOUS = 8;
   private static final int OWN_CLASS_TRIES = 4;
+  private static final int PRELOADED_BYTES = 512;
 
   final int start;
   final int end;
@@ -31,6 +32,11 @@ final class Heap {
   private int freeBytes;
   private int fenceStart;
   private int fenceEnd;
+
+  // The last cut, as a hint.
+  private int lastHole;
+  private int lastLeft;
+  private int lastBytes;
 
   Heap(Memory memory, int start, int bytes) {
     this.memory = memory;
@@ -61,8 +67,22 @@ final class Heap {
     return hole == 0 ? 0 : cutHigh(hole, bytes);
   }
 
+  /** Starts loading what an allocation like the last will touch. */
+  void preload() {
+    memory.preload(lastHole);
+    memory.preload(heads[classOf(lastLeft)]);
+    int to = lastHole + lastLeft;
+    int from = to - Math.min(Math.min(lastLeft, lastBytes), PRELOADED_BYTES);
+    for (int at = from; at < to; at += Memory.LINE_BYTES) {
+      memory.preload(at);
+    }
+  }
+
   int cutHigh(int hole, int bytes) {
     int left = takeHole(hole, bytes);
+    lastHole = hole;
+    lastLeft = left;
+    lastBytes = bytes;
     memory.putInt(hole + left, 0);
     Block.setAfterFree(memory, hole + left + bytes, false);
     if (left > 0) {

@@ -153,7 +153,7 @@ final class RamIndex {
 
   long hashOf(int item) {
     int length = Item.keyLength(memory, item);
-    memory.getBytes(item + Item.HEADER_BYTES, keyCopy, length);
+    memory.getLongs(item + Item.HEADER_BYTES, keyCopy, length);
     return hasher.hash(keyCopy, length);
   }
 

@@ -126,6 +126,11 @@ public final class S3Fifo {
     remove(item);
   }
 
+  /** The item that a new one is likely to be linked to, or 0. */
+  int newest() {
+    return small.newest;
+  }
+
   /** The item that {@link #victim} will look at first, or 0. */
   int oldest() {
     return (smallIsOverfull() ? small : main).oldest;

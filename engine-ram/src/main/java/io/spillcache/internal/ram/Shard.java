@@ -1,5 +1,6 @@
 package io.spillcache.internal.ram;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.core.Fingerprints;
 import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.core.Memory;
@@ -88,8 +89,15 @@ public final class Shard {
     lock.unlock();
   }
 
-  /** Starts loading what inserting or evicting a key will touch. */
-  public void preload(long hash) {
+  /** Starts loading all that storing a new item will touch, which another processor may hold. */
+  public void preloadStore(long hash, int pool) {
+    preload(hash);
+    heap.preload();
+    memory.preload(pools.get(pool).queues.newest());
+  }
+
+  /** Starts loading what linking or evicting a key will touch. */
+  void preload(long hash) {
     index.preload(hash);
     ghost.preload(hash);
   }
@@ -269,6 +277,11 @@ public final class Shard {
     return (memory.getAndAddInt(item + Item.STATE, -1) & (Item.LINKED | Item.PIN_MASK)) == 1;
   }
 
+  /** Drops the pin of an item that no other thread has seen, and that is linked next. */
+  public void disown(int item) {
+    memory.putInt(item + Item.STATE, memory.getInt(item + Item.STATE) - 1);
+  }
+
   /** Drops a pin, for the holder of the lock. */
   public void release(int item) {
     if (unpin(item)) {
@@ -324,16 +337,29 @@ public final class Shard {
     return pools.get(Item.pool(memory, item));
   }
 
+  /**
+   * Returns the earlier state of an item that is not in the index. With no pin nobody else can
+   * reach it, and an atomic step would only wait for every store before it.
+   */
+  @CanIgnoreReturnValue
+  private int addToState(int item, int delta) {
+    int state = memory.getIntAcquire(item + Item.STATE);
+    if ((state & Item.PIN_MASK) != 0) {
+      return memory.getAndAddInt(item + Item.STATE, delta);
+    }
+    memory.putInt(item + Item.STATE, state + delta);
+    return state;
+  }
+
   private void markLinked(int item) {
-    memory.getAndAddInt(item + Item.STATE, Item.LINKED);
+    addToState(item, Item.LINKED);
     countExpiring(0, Item.expiry(memory, item));
   }
 
   /** One atomic step, so that of this and the last unpin exactly one sees that it came second. */
   void markUnlinked(int item, End end) {
     countExpiring(Item.expiry(memory, item), 0);
-    if ((memory.getAndAddInt(item + Item.STATE, end.stateBits() - Item.LINKED) & Item.PIN_MASK)
-        == 0) {
+    if ((addToState(item, end.stateBits() - Item.LINKED) & Item.PIN_MASK) == 0) {
       dispose(item);
     }
   }

@@ -4,7 +4,10 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.api.Keys;
 import java.time.Duration;
 
-/** Where new items are made: a {@link Pool}, or a {@link HybridCache} for its default pool. */
+/**
+ * Where new items are made: a {@link Pool}, or a {@link HybridCache} for its default pool. Not for
+ * users to implement: it will grow.
+ */
 public interface Allocator {
   /**
    * Allocates a zeroed item with the default time to live. It is invisible until it is given to

@@ -1,6 +1,6 @@
 package io.spillcache;
 
-/** How the RocksDB back end stores its blocks. */
+/** How the RocksDB back end stores its blocks. Later releases may add ways. */
 public enum Compression {
   /** As they are. */
   NONE,

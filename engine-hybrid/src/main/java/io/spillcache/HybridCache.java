@@ -140,7 +140,11 @@ public interface HybridCache extends Allocator, AutoCloseable {
     return remove(Keys.utf8(key));
   }
 
-  /** Removes the handle's item, never a successor, and tells whether it was still in the cache. */
+  /**
+   * Removes the handle's item, not a successor, and tells whether it was still in the cache. For a
+   * copy from {@link #forEach}, a successor with the same value and creation time counts as the
+   * item.
+   */
   @CanIgnoreReturnValue
   boolean remove(ReadHandle item);
 

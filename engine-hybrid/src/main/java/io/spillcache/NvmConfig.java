@@ -7,7 +7,7 @@ import java.util.OptionalLong;
 
 /** The flash tier's settings. Immutable: each {@code with} method returns a changed copy. */
 public final class NvmConfig {
-  /** The stores that the flash tier can use. */
+  /** The stores that the flash tier can use. Later releases may add some. */
   public enum Backend {
     /** One file, with direct I/O. */
     FILE,

@@ -1,6 +1,6 @@
 package io.spillcache;
 
-/** The health of the flash tier. */
+/** The health of the flash tier. Later releases may add states. */
 public enum NvmState {
   /** The cache has no flash tier. */
   ABSENT,

@@ -64,7 +64,8 @@ class FullIndexTest extends Scenario {
     spillAll();
     assertThat(takeLog()).hasSize(1);
     Files.move(aside, index);
-    for (int round = 0; cache.stats().nvmIndexBytes() <= 66 * KIB; round++) {
+    long grown = cache.stats().nvmIndexBytes() + 8 * KIB;
+    for (int round = 0; cache.stats().nvmIndexBytes() < grown; round++) {
       load("retry " + round + " ", 500, 20);
       spillAll();
     }

@@ -10,8 +10,9 @@ import java.util.function.BooleanSupplier;
 
 /**
  * Passes short tasks to a pool without waking a thread for each, which would cost the I/O thread as
- * much as the read. Runners drain a queue, and one lingers when it is empty. While all the runners
- * are busy a watcher looks on, and becomes one more if the queue stands still: tasks may block.
+ * much as the read. Runners drain a queue, and one lingers when it is empty. Tasks may block, so
+ * while all the runners are busy a watcher looks on. If the queue lags it gives each task to the
+ * pool, where later ones go too until all of those have ended.
  *
  * <p>A submitter adds and then reads the roles; a thread gives up its role and then looks at the
  * queue. So no task is left behind.
@@ -24,33 +25,38 @@ final class Relay implements Executor {
   private final AtomicInteger runners = new AtomicInteger();
   private final AtomicBoolean lingering = new AtomicBoolean();
   private final AtomicBoolean watching = new AtomicBoolean();
+  private final AtomicInteger bypassing = new AtomicInteger();
   private final Executor pool;
-  private final int usualRunners;
+  private final int maxRunners;
   private volatile BooleanSupplier chore = () -> false;
 
-  /** {@code pool} has more threads than {@code usualRunners}, and refuses nothing. */
-  Relay(Executor pool, int usualRunners) {
+  /** {@code pool} has more threads than {@code maxRunners}, and refuses nothing. */
+  Relay(Executor pool, int maxRunners) {
     this.pool = pool;
-    this.usualRunners = usualRunners;
+    this.maxRunners = maxRunners;
   }
 
-  /** Sets what the lingering runner does meanwhile. It must neither block nor throw. */
+  /** Sets what the lingering runner does meanwhile. It must not block. */
   void whenIdle(BooleanSupplier chore) {
     this.chore = chore;
   }
 
   @Override
   public void execute(Runnable task) {
-    queue.add(task);
-    recruit();
+    if (bypassing.get() > 0) {
+      bypass(task);
+    } else {
+      queue.add(task);
+      recruit();
+    }
   }
 
   private void recruit() {
     if (lingering.get() || queue.isEmpty()) {
       return;
     }
-    if (runners.get() < usualRunners) {
-      runners.incrementAndGet();
+    int running = runners.get();
+    if (running < maxRunners && runners.compareAndSet(running, running + 1)) {
       pool.execute(this::run);
     } else if (!watching.get() && watching.compareAndSet(false, true)) {
       pool.execute(this::watch);
@@ -64,7 +70,7 @@ final class Relay implements Executor {
           recruit();
           task.run();
         }
-      } while (runners.get() <= usualRunners && linger());
+      } while (linger());
     } finally {
       runners.decrementAndGet();
       recruit();
@@ -77,32 +83,42 @@ final class Relay implements Executor {
     if (!lingering.compareAndSet(false, true)) {
       return false;
     }
-    long start = System.nanoTime();
-    while (queue.isEmpty() && System.nanoTime() - start < LINGER_NANOS) {
-      if (!chore.getAsBoolean()) {
-        Thread.yield();
+    try {
+      long start = System.nanoTime();
+      while (queue.isEmpty() && System.nanoTime() - start < LINGER_NANOS) {
+        if (!chore.getAsBoolean()) {
+          Thread.yield();
+        }
       }
+    } finally {
+      lingering.set(false);
     }
-    lingering.set(false);
     return !queue.isEmpty();
   }
 
-  @SuppressWarnings("ReferenceEquality")
   private void watch() {
-    Runnable first;
-    Runnable next = queue.peek();
-    do {
-      first = next;
-      Thread.interrupted(); // or what a task left behind would make this spin
-      LockSupport.parkNanos(WATCH_NANOS);
-      next = queue.peek();
-    } while (next != null && next != first);
+    AtomicBoolean reached = new AtomicBoolean();
+    queue.add(() -> reached.set(true));
+    Thread.interrupted(); // or what a task left behind would cut the wait short
+    LockSupport.parkNanos(WATCH_NANOS);
     watching.set(false);
-    if (next == null) {
-      recruit();
-    } else {
-      runners.incrementAndGet();
-      run();
+    if (!reached.get()) {
+      for (Runnable task = queue.poll(); task != null; task = queue.poll()) {
+        bypass(task);
+      }
     }
+    recruit();
+  }
+
+  private void bypass(Runnable task) {
+    bypassing.incrementAndGet();
+    pool.execute(
+        () -> {
+          try {
+            task.run();
+          } finally {
+            bypassing.decrementAndGet();
+          }
+        });
   }
 }

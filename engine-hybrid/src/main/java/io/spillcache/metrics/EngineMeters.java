@@ -98,14 +98,16 @@ final class EngineMeters {
   private static int bindPools(
       MeterRegistry registry, HybridCache cache, Tags tags, Set<String> bound) {
     List<Pool> pools = cache.pools();
-    for (Pool pool : pools) {
-      String name = pool.name();
+    for (int i = 0; i < pools.size(); i++) {
+      // By number, since asking by name would claim a pool from an earlier run.
+      int number = i;
+      String name = pools.get(number).name();
       if (bound.add(name)) {
         Tags all = tags.and("pool", name);
-        Meters.of(registry, cache, engine -> engine.pool(name).size(), all)
+        Meters.of(registry, cache, engine -> engine.pools().get(number).size(), all)
             .gauge("cache.pool.capacity", BYTES, "The pool's budget", size -> size);
         Meters<HybridCache, PoolStats> meters =
-            Meters.of(registry, cache, engine -> engine.pool(name).stats(), all);
+            Meters.of(registry, cache, engine -> engine.pools().get(number).stats(), all);
         meters.gauge("cache.pool.used", BYTES, "RAM that the pool takes", PoolStats::usedBytes);
         meters.gauge("cache.pool.size", "The pool's entries in RAM", PoolStats::items);
         meters.counter("cache.pool.evictions", "The pool's RAM evictions", PoolStats::evictions);

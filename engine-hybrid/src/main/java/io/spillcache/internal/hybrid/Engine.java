@@ -205,6 +205,7 @@ public final class Engine implements HybridCache {
       throw new IllegalArgumentException(
           "there is no pool \"" + name + "\", only " + pools().stream().map(Pool::name).toList());
     }
+    parts.pools.claim(number);
     return new PoolView(parts, writes, number);
   }
 

@@ -22,7 +22,9 @@ final class Pools {
   /** The pools from an earlier run that {@link #add} has not been called for yet. */
   private final Set<String> inherited = new HashSet<>();
 
-  /** The numbers of those that were not resized either, which give way to the others. */
+  /**
+   * The numbers of those that were not resized or asked for either, which give way to the others.
+   */
   private final BitSet unclaimed = new BitSet();
 
   /** The named pools: pool {@code n} is element {@code n - 1}. */
@@ -36,7 +38,9 @@ final class Pools {
     List<PoolRecord> kept = new ArrayList<>(storage.pools());
     kept.forEach(pool -> inherited.add(pool.name()));
     unclaimed.set(1, kept.size() + 1);
-    if (storage.ramShrank() && total(kept) > parts.geometry.usableBytes()) {
+    // A start that failed may have stored the new size already.
+    if (total(kept)
+        > (storage.ramShrank() ? parts.geometry.usableBytes() : parts.config.ramSize())) {
       shrink(kept, unclaimed);
       storage.savePools(kept);
     }
@@ -156,8 +160,20 @@ final class Pools {
     named = List.copyOf(pools);
   }
 
+  /** Says that the application uses a pool, whose budget then stays as it is. */
+  synchronized void claim(int pool) {
+    unclaimed.clear(pool);
+  }
+
+  private synchronized boolean isUnclaimed(int pool) {
+    return unclaimed.get(pool);
+  }
+
   private void trim() {
     for (int pool = 0; pool < count(); pool++) {
+      if (isUnclaimed(pool)) {
+        continue; // It may be added again, and until then gives up only what others need.
+      }
       // Bounded by the excess at the start, whatever is written meanwhile.
       long excess = parts.ram.usedBytes(pool) - limits[pool];
       for (long most = excess / Item.HEADER_BYTES + 1;

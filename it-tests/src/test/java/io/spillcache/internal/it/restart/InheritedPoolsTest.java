@@ -34,13 +34,17 @@ class InheritedPoolsTest {
     Site site = leave(700_000, 1);
     try (HybridCache cache = HybridCache.attach(site.config())) {
       for (int item = 0; item < 400; item++) {
-        cache.pool("old 0").put(Items.key(item), Items.value(item, 1));
+        cache.pools().get(1).put(Items.key(item), Items.value(item, 1));
       }
       assertThat(cache.addPool("new", 700_000).put("new", new byte[50_000])).isTrue();
       assertThat(cache.put("default", new byte[50_000])).isTrue();
-      Pool old = cache.pool("old 0");
+      for (int item = 0; item < 12; item++) {
+        assertThat(cache.pool("new").put("new " + item, new byte[50_000])).isTrue();
+      }
+      Pool old = cache.pools().get(1);
       assertThat(old.size()).isBetween(140_000L, 150_000L);
-      assertThat(old.stats().usedBytes()).isLessThanOrEqualTo(old.size());
+      assertThat(cache.pool("new").stats().evictions()).isZero();
+      assertThat(old.stats().evictions()).isPositive();
       assertThat(Items.hits(cache, 0, 400, 1)).isEqualTo(400);
       cache.flush();
       ((Engine) cache).checkInvariants();
@@ -62,6 +66,31 @@ class InheritedPoolsTest {
       assertThat(cache.pools().subList(1, 4))
           .map(Pool::size)
           .containsExactly(700_000L, 100_000L, 200_000L);
+    }
+  }
+
+  @Test
+  void aPoolThatIsAddedLaterKeepsWhatFitsItsNewBudget() {
+    try (HybridCache cache = HybridCache.attach(leave(450_000, 2).config())) {
+      Pool later = cache.pools().get(2);
+      for (int item = 0; item < 300; item++) {
+        later.put(Items.key(item), new byte[1000]);
+      }
+
+      cache.addPool("old 0", 600_000);
+      cache.addPool("old 1", 380_000);
+
+      assertThat(later.stats().items()).isEqualTo(301);
+    }
+  }
+
+  @Test
+  void aPoolThatWasAskedForByNameKeepsItsBudget() {
+    try (HybridCache cache = HybridCache.attach(leave(700_000, 1).config())) {
+      Pool old = cache.pool("old 0");
+
+      assertThatIllegalArgumentException().isThrownBy(() -> cache.addPool("new", 700_000));
+      assertThat(old.size()).isEqualTo(700_000);
     }
   }
 

@@ -75,7 +75,7 @@ public interface CacheStats {
     return Arrays.stream(DropReason.values()).mapToLong(this::drops).sum();
   }
 
-  /** Items whose only copy left flash by reclaim, a hash collision or the device's failure. */
+  /** Items whose only copy left flash by reclaim, a hash collision or a fault of the device. */
   long nvmEvictions();
 
   /** Items that reclaim wrote again because they had been hit. */

@@ -108,7 +108,10 @@ final class Exits implements ItemListener {
       case OVER_BUDGET -> drop(DropReason.WRITE_BUDGET);
       case TOO_LARGE -> drop(DropReason.TOO_LARGE);
       case OUT_OF_SERVICE -> drop(DropReason.DEVICE_FAILED);
-      case INDEX_FULL -> drop(DropReason.INDEX_FULL);
+      case INDEX_FULL -> {
+        section.afterwards(flash.index()::logShortage);
+        yield drop(DropReason.INDEX_FULL);
+      }
     };
   }
 

@@ -14,6 +14,7 @@ import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -91,13 +92,19 @@ final class Removals implements FlashListener {
     onRelief = task;
   }
 
-  /** Copies an item that has ended. The result must be {@linkplain #deliver delivered}. */
-  @Nullable Notice notice(ItemParts item, RemoveContext context, RemovedItem.Tier tier) {
+  /**
+   * Copies an item that has ended. The result must be {@linkplain #deliver delivered}.
+   *
+   * @param unlocked runs a task where no lock is held
+   */
+  @Nullable Notice notice(
+      ItemParts item, RemoveContext context, RemovedItem.Tier tier, Executor unlocked) {
     try {
       return new Notice(new ItemCopy(item), context, tier, underway.begin());
     } catch (OutOfMemoryError tooLarge) {
       // The item is half way out of the cache, and must get all the way.
-      errors.warn("The Java heap cannot hold an item for the remove callback", tooLarge);
+      unlocked.execute(
+          () -> errors.warn("The Java heap cannot hold an item for the remove callback", tooLarge));
       return null;
     }
   }
@@ -109,7 +116,8 @@ final class Removals implements FlashListener {
         notice(
             item,
             item.expiredAt(clock.millis()) ? RemoveContext.EXPIRY : context,
-            RemovedItem.Tier.NVM);
+            RemovedItem.Tier.NVM,
+            Runnable::run);
     if (notice != null) {
       deliver(List.of(notice), false);
     }

@@ -92,7 +92,9 @@ final class Section {
   /** Has the remove callback told of an item, if there is one, once the section is left. */
   void announce(ItemParts item, RemoveContext context, RemovedItem.Tier tier) {
     Removals.Notice notice =
-        parts.removals == null ? null : parts.removals.notice(item, context, tier);
+        parts.removals == null
+            ? null
+            : parts.removals.notice(item, context, tier, this::afterwards);
     if (notice != null) {
       if (notices == null) {
         notices = new ArrayList<>(2);

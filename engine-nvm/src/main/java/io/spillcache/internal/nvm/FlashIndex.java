@@ -126,6 +126,11 @@ public final class FlashIndex {
     header.setInRam(entriesInRam());
   }
 
+  /** Logs, once, why the index is full. Call with no lock held. */
+  public void logShortage() {
+    pages.logShortage();
+  }
+
   public LogGeometry geometry() {
     return geometry;
   }

@@ -17,6 +17,9 @@ public abstract class FlashRead {
   final long start;
   int bytes;
 
+  /** Whether it repeats a read that failed, so that its failure is no news about the device. */
+  boolean isRetry;
+
   // These belong to the queue, under its lock.
   @Nullable ReadQueue queue;
   int offset = -1;

@@ -150,7 +150,10 @@ public final class FlashTier {
     return change(hash, ref, false, 0);
   }
 
-  /** As {@link #discard}, but the item ends once its record has been read for its callback. */
+  /**
+   * As {@link #discard}, but the item ends once its record has been read for its callback. It
+   * counts as unreadable if too many wait for that: nothing slows a walk over a device that hangs.
+   */
   public boolean evict(long hash, long ref) {
     try (Partition partition = index.lock(hash)) {
       long current = partition.get(hash);
@@ -158,7 +161,11 @@ public final class FlashTier {
         return false;
       }
       partition.remove(hash);
-      dropped(hash, current, Kind.EVICTED, null);
+      if (departures.isCrowded()) {
+        health.unreadable.increment();
+      } else {
+        dropped(hash, current, Kind.EVICTED, null);
+      }
       return true;
     }
   }

@@ -3,9 +3,10 @@ package io.spillcache.internal.nvm;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
 
 /** Whether the device works, and the counts of what it has done. */
 public final class Health {
@@ -28,7 +29,7 @@ public final class Health {
 
   private final String name;
   private final AtomicInteger readFailuresInARow = new AtomicInteger();
-  private final AtomicBoolean failed = new AtomicBoolean();
+  private final AtomicReference<@Nullable IOException> failure = new AtomicReference<>();
   private volatile boolean closing;
 
   public Health(String name) {
@@ -36,7 +37,7 @@ public final class Health {
   }
 
   public boolean isFailed() {
-    return failed.get();
+    return failure.get() != null;
   }
 
   public boolean isStalled() {
@@ -65,19 +66,22 @@ public final class Health {
     }
   }
 
-  void readFailed(IOException failure) {
+  void readFailed(IOException cause, boolean isRetry) {
     errors.increment();
-    if (readFailuresInARow.incrementAndGet() >= MAX_READ_FAILURES_IN_A_ROW) {
-      fail(failure);
+    if (!isRetry && readFailuresInARow.incrementAndGet() >= MAX_READ_FAILURES_IN_A_ROW) {
+      fail(cause);
     }
   }
 
   void fail(IOException cause) {
-    if (failed.compareAndSet(false, true) && !closing) {
-      System.getLogger("io.spillcache")
-          .log(
-              Level.ERROR,
-              "Cache " + name + " takes flash out of service and goes on in RAM: " + cause);
-    }
+    failure.compareAndSet(null, cause);
+  }
+
+  /** Call once, with no lock held: a log handler may call the cache. */
+  void logFailure() {
+    System.getLogger("io.spillcache")
+        .log(
+            Level.ERROR,
+            "Cache " + name + " takes flash out of service and goes on in RAM: " + failure.get());
   }
 }

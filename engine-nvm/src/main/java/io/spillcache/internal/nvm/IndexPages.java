@@ -36,6 +36,7 @@ final class IndexPages {
   private long mostOwned;
   private long owned;
   private int refusals;
+  private @Nullable IOException unlogged;
 
   IndexPages(MemorySource source, int chunkBytes) {
     this.source = source;
@@ -102,12 +103,23 @@ final class IndexPages {
       return true;
     } catch (IOException full) {
       if (refusals == 0) {
-        System.getLogger("io.spillcache")
-            .log(
-                Level.WARNING, "The flash index cannot grow, so evictions may be dropped: " + full);
+        unlogged = full;
         refusals = 1;
       }
       return false;
+    }
+  }
+
+  /** Logs, once, why the index has stopped growing. Call with no lock held. */
+  void logShortage() {
+    IOException cause;
+    synchronized (this) {
+      cause = unlogged;
+      unlogged = null;
+    }
+    if (cause != null) {
+      System.getLogger("io.spillcache")
+          .log(Level.WARNING, "The flash index cannot grow, so evictions are dropped: " + cause);
     }
   }
 

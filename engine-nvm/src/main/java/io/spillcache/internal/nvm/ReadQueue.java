@@ -107,7 +107,7 @@ final class ReadQueue {
           if (failure == null) {
             health.readSucceeded(onDevice, scheduler.nanoTime() - read.startedAt);
           } else {
-            health.readFailed(failure);
+            health.readFailed(failure, read.isRetry);
           }
           ended(read, failure);
         };

@@ -84,6 +84,7 @@ final class Reclaimer {
     long regionEnd = index.header.tail() + regionBytes;
     if (tier.health.isFailed()) {
       if (sweepEnd != Long.MAX_VALUE) {
+        tier.health.logFailure();
         tier.upkeep().seal(); // Its lock waits out an append that began before the failure.
         sweepEnd = Long.MAX_VALUE;
         nextPartition = 0;
@@ -196,6 +197,7 @@ final class Reclaimer {
       super(Ref.readStart(members.get(0).ref()), 0);
       this.members = members;
       this.attempt = attempt;
+      isRetry = attempt > 1;
       for (Departure member : members) {
         bytes =
             Math.max(

@@ -356,7 +356,7 @@ public final class Shard {
     countExpiring(0, Item.expiry(memory, item));
   }
 
-  /** One atomic step, so that of this and the last unpin exactly one sees that it came second. */
+  /** One step, so that of this and the last unpin exactly one sees that it came second. */
   void markUnlinked(int item, End end) {
     countExpiring(Item.expiry(memory, item), 0);
     if ((addToState(item, end.stateBits() - Item.LINKED) & Item.PIN_MASK) == 0) {

@@ -237,13 +237,12 @@ class DeviceFaultTest extends Scenario {
   }
 
   @OnFlash
-  void whatAWalkDropsWhileReadsHangStillHasItsCallback(Setup setup) {
+  void whatAWalkDropsWhileReadsHangHasItsCallbackOrIsCounted(Setup setup) {
     LongAdder ended = new LongAdder();
     config.removeCallback(item -> ended.increment());
     start(setup);
-    load("k", 10, 100);
+    load("k", 17_000, 8);
     spillAll();
-    long before = ended.sum();
     device.reads().hold();
     CompletableFuture<byte[]> hanging = cache.getAsync("k0");
     scheduler.advance(STALL);
@@ -256,10 +255,11 @@ class DeviceFaultTest extends Scenario {
     scheduler.tick();
     cache.flush();
 
-    assertThat(countLoaded("k", 10)).isZero();
-    assertThat(ended.sum() - before).isGreaterThanOrEqualTo(10);
-    assertThat(ended.sum()).isEqualTo(cache.stats().puts() - cache.stats().items());
-    assertThat(cache.stats().nvmUnreadable()).isZero();
+    CacheStats stats = cache.stats();
+    assertThat(countLoaded("k", 17_000)).isZero();
+    assertThat(ended.sum()).isGreaterThan(16_384);
+    assertThat(stats.nvmUnreadable()).as("beyond the heap's bound").isPositive();
+    assertThat(ended.sum() + stats.nvmUnreadable()).isEqualTo(stats.puts() - stats.items());
   }
 
   @OnFlash
@@ -281,6 +281,25 @@ class DeviceFaultTest extends Scenario {
     assertThat(ended.sum() - before).isEqualTo(1);
     assertThat(cache.stats().nvmErrors()).isEqualTo(1);
     assertThat(cache.stats().nvmUnreadable()).isZero();
+  }
+
+  @OnFlash
+  void tryingAReadAgainDoesNotHastenTheEndOfFlash(Setup setup) {
+    config.removeCallback(item -> {});
+    start(setup);
+    load("k", 12, 100);
+    spillAll();
+    device.reads().fail("Input/output error");
+    for (int i = 0; i < 12; i++) {
+      try (WriteHandle item = cache.findToWrite("k" + i)) {
+        assertThat(item.isPresent()).isFalse();
+      }
+      cache.flush();
+    }
+
+    assertThat(cache.stats().nvmErrors()).isEqualTo(12 * 4);
+    assertThat(cache.stats().nvmUnreadable()).isEqualTo(12);
+    assertThat(cache.stats().nvmState()).isEqualTo(NvmState.HEALTHY);
   }
 
   @OnFlash

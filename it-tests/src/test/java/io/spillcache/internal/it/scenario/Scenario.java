@@ -36,6 +36,13 @@ abstract class Scenario extends Rig {
         @Override
         public void publish(LogRecord line) {
           log.add(line);
+          try {
+            if (cache != null) {
+              var unused = cache.stats(); // Hangs if the engine logs under one of its locks.
+            }
+          } catch (IllegalStateException closed) {
+            // A cache logs as it closes, too.
+          }
         }
 
         @Override

@@ -33,6 +33,12 @@ final class RamIndex {
   private final RamGeometry geometry;
   private final KeyHasher hasher;
   private final byte[] keyCopy = new byte[1 << 14];
+
+  // For splits, which go on now and then in a full cache, so that writes allocate nothing.
+  private final int[] splitEntries = new int[PAGE_SLOTS];
+  private final long[] splitHashes = new long[PAGE_SLOTS];
+  private final long[] splitVersions = new long[BUCKETS];
+
   private volatile int depth;
   private int pages;
 
@@ -212,6 +218,11 @@ final class RamIndex {
   /** The entries of a page. */
   int[] entries(int page) {
     int[] entries = new int[memory.getInt(page + COUNT)];
+    copyEntries(page, entries);
+    return entries;
+  }
+
+  private void copyEntries(int page, int[] entries) {
     int count = 0;
     for (int bucket = page; bucket < page + PAGE_BYTES; bucket += Bucket.BYTES) {
       for (int i = 0; i < Bucket.SLOTS; i++) {
@@ -221,7 +232,6 @@ final class RamIndex {
         }
       }
     }
-    return entries;
   }
 
   /** Gives the upper half of the range of a hash's page to a new page in {@code block}. */
@@ -231,28 +241,30 @@ final class RamIndex {
     if (pageDepth > depth) {
       deepenDirectory();
     }
-    int[] entries = entries(page);
-    long[] hashes = new long[entries.length];
-    Arrays.setAll(hashes, i -> hashOf(Bucket.item(entries[i])));
+    int count = memory.getInt(page + COUNT);
+    copyEntries(page, splitEntries);
+    for (int i = 0; i < count; i++) {
+      splitHashes[i] = hashOf(Bucket.item(splitEntries[i]));
+    }
     int upper = newPage(block, pageDepth);
 
-    long[] versions = new long[BUCKETS];
     for (int i = 0; i < BUCKETS; i++) {
       int bucket = page + i * Bucket.BYTES;
-      versions[i] = Bucket.beginWrite(memory, bucket, Bucket.lock(memory, bucket));
+      splitVersions[i] = Bucket.beginWrite(memory, bucket, Bucket.lock(memory, bucket));
       Bucket.clear(memory, bucket);
     }
     memory.putInt(page + DEPTH, pageDepth);
     memory.putInt(page + COUNT, 0);
-    for (int i = 0; i < entries.length; i++) {
-      add((placeOf(hashes[i]) >>> (32 - pageDepth) & 1) == 0 ? page : upper, hashes[i], entries[i]);
+    for (int i = 0; i < count; i++) {
+      boolean stays = (placeOf(splitHashes[i]) >>> (32 - pageDepth) & 1) == 0;
+      add(stays ? page : upper, splitHashes[i], splitEntries[i]);
     }
     int first = (int) ((1L << 32 | placeOf(hash)) >>> (32 - pageDepth) | 1) << (depth - pageDepth);
     for (int i = 0; i < 1 << (depth - pageDepth); i++) {
       memory.putIntRelease((first + i) * Integer.BYTES, upper);
     }
     for (int i = 0; i < BUCKETS; i++) {
-      Bucket.unlock(memory, page + i * Bucket.BYTES, versions[i]);
+      Bucket.unlock(memory, page + i * Bucket.BYTES, splitVersions[i]);
     }
   }
 

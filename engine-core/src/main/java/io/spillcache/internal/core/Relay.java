@@ -18,7 +18,7 @@ import java.util.function.BooleanSupplier;
  * queue. So no task is left behind.
  */
 final class Relay implements Executor {
-  private static final long LINGER_NANOS = 50_000;
+  private static final long LINGER_NANOS = 15_000;
   private static final long WATCH_NANOS = 1_000_000;
 
   private final Queue<Runnable> queue = new ConcurrentLinkedQueue<>();
@@ -77,8 +77,7 @@ final class Relay implements Executor {
     }
   }
 
-  /** Whether a task came soon. */
-  @SuppressWarnings("ThreadPriorityCheck") // Its maker may need this very processor.
+  /** Whether a task came soon. Yielding here would cost a whole time slice on a busy machine. */
   private boolean linger() {
     if (!lingering.compareAndSet(false, true)) {
       return false;
@@ -87,7 +86,7 @@ final class Relay implements Executor {
       long start = System.nanoTime();
       while (queue.isEmpty() && System.nanoTime() - start < LINGER_NANOS) {
         if (!chore.getAsBoolean()) {
-          Thread.yield();
+          Thread.onSpinWait();
         }
       }
     } finally {

@@ -53,6 +53,7 @@ public final class FlashDriver implements Driver {
     unused = new AtomicLong(job.items());
     store = job.engine().open(sizing, job.dir());
     store.fill(0, job.items(), VALUE_SIZE);
+    rest();
     if (store instanceof SpillcacheStore spillcache) {
       CacheStats stats = spillcache.cache().stats();
       if (stats.drops() > 0) {
@@ -80,8 +81,15 @@ public final class FlashDriver implements Driver {
           case SPILL -> spill();
           default -> throw new IllegalArgumentException("there is no case " + name);
         };
-    store.settle();
+    rest();
     return figures;
+  }
+
+  /** Ehcache's writer works on for many seconds, which would be in another contender's turn. */
+  private void rest() {
+    do {
+      store.settle();
+    } while (Proc.isBusy());
   }
 
   private Reads reads(KeyOrder order, double seconds) {

@@ -93,7 +93,7 @@ public final class FlashTier {
             health,
             setup.scheduler,
             this::madeProgress);
-    reads = new ReadQueue(readBuffers, log, device, layout, health, setup.scheduler);
+    reads = new ReadQueue(readBuffers, log, device, layout, health, setup.scheduler, this::wake);
     departureReads =
         new ReadQueue(
             setup.buffers.allocate(readBuffers.size()),
@@ -101,7 +101,8 @@ public final class FlashTier {
             device,
             layout,
             health,
-            setup.scheduler);
+            setup.scheduler,
+            this::wake);
     reclaimer = new Reclaimer(this, setup.rewrites, setup.scheduler);
     upkeep = new Upkeep(setup.name, this, reclaimer);
     device.discardBefore(index.header.tail());

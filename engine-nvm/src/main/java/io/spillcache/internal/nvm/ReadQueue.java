@@ -24,6 +24,7 @@ final class ReadQueue {
   private final RecordLayout layout;
   private final Health health;
   private final Scheduler scheduler;
+  private final Runnable onRecovery;
   private final BitSet usedBlocks = new BitSet();
   private final ArrayDeque<FlashRead> waiting = new ArrayDeque<>();
   private final List<FlashRead> inFlight = new ArrayList<>();
@@ -36,13 +37,15 @@ final class ReadQueue {
       Device device,
       RecordLayout layout,
       Health health,
-      Scheduler scheduler) {
+      Scheduler scheduler,
+      Runnable onRecovery) {
     this.memory = memory;
     this.log = log;
     this.device = device;
     this.layout = layout;
     this.health = health;
     this.scheduler = scheduler;
+    this.onRecovery = onRecovery;
   }
 
   /** Room for the usual reads, and one of any size with the excess that its size class brings. */
@@ -138,7 +141,9 @@ final class ReadQueue {
     if (abandoned || failure != null) {
       release(read);
     }
-    if (!abandoned) {
+    if (abandoned) {
+      onRecovery.run(); // The callbacks that the stall held up.
+    } else {
       read.finished(failure == null ? Outcome.READ : Outcome.FAILED);
     }
   }

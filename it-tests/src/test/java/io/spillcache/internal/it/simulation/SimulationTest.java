@@ -101,6 +101,17 @@ class SimulationTest {
     }
   }
 
+  /** In these a stall ends with callbacks owed, and no tick follows. */
+  @Test
+  void theEndOfAStallReleasesTheCallbacksThatItHeldUp() {
+    List<AssertionError> failures = new ArrayList<>();
+    for (long seed : new long[] {374, 4646, 10233, 10620, 12098, 15536, 19872}) {
+      var unused = runOrNote(new Simulation(seed, directory, new Coverage()), failures);
+    }
+
+    assertThat(failures).isEmpty();
+  }
+
   private static long runOrNote(Simulation simulation, List<AssertionError> failures) {
     try {
       return simulation.run();

@@ -97,7 +97,7 @@ final class Exits implements ItemListener {
       return drop(DropReason.ADMISSION);
     }
     long steps = flash.room().steps();
-    return switch (flash.spill(hash, victim, wasRead)) {
+    return switch (flash.spiller().spill(hash, victim, wasRead)) {
       case WRITTEN -> {
         section.tally.spills++;
         yield End.NONE;
@@ -108,10 +108,7 @@ final class Exits implements ItemListener {
       case OVER_BUDGET -> drop(DropReason.WRITE_BUDGET);
       case TOO_LARGE -> drop(DropReason.TOO_LARGE);
       case OUT_OF_SERVICE -> drop(DropReason.DEVICE_FAILED);
-      case INDEX_FULL -> {
-        section.afterwards(flash.index()::logShortage);
-        yield drop(DropReason.INDEX_FULL);
-      }
+      case INDEX_FULL -> drop(DropReason.INDEX_FULL);
     };
   }
 

@@ -163,16 +163,13 @@ final class Section {
     return expiry != 0 && expiry <= parts.now();
   }
 
-  /** How an item ends that is being removed or replaced. */
-  End endOf(int item) {
-    return hasExpired(item) ? End.EXPIRED : End.REMOVED;
-  }
+  /** Drops the flash copy of an item that is about to be removed or replaced, and says how it ends. */
+End retire(int item, long hash) { End end = hasExpired(item) ? End.EXPIRED : End.REMOVED; dropFlashCopy(item, hash); return end; }
 
   /** Takes a linked item out of both tiers, and tells whether it was still alive. */
   @CanIgnoreReturnValue
   boolean remove(int item, long hash) {
-    End end = endOf(item);
-    dropFlashCopy(item, hash);
+    End end = retire(item, hash);
     shard.unlink(item, hash, end);
     return end == End.REMOVED;
   }

@@ -112,7 +112,7 @@ final class Walk {
     if (seen.contains(ByteBuffer.wrap(key))) {
       return;
     }
-    try (ReadHandle handle = lookups.find(key, false, false)) {
+    try (ReadHandle handle = lookups.find(key, /* useFlash= */ false, /* counted= */ false)) {
       if (handle.isPresent()) {
         seen.add(ByteBuffer.wrap(key));
         visitor.accept(handle);

@@ -78,8 +78,7 @@ final class Writes {
         return slot;
       }
     } else if (shard.fitsInPlace(old, pool, value.length)) {
-      section.dropFlashCopy(old, hash);
-      if (shard.overwrite(old, hash, section.endOf(old), value, now, expiry)) {
+      if (shard.overwrite(old, hash, section.retire(old, hash), value, now, expiry)) {
         parts.count(Parts.PUTS);
         return old;
       }
@@ -88,31 +87,26 @@ final class Writes {
     if (item > 0) {
       section.memory.putBytes(item + Item.HEADER_BYTES + key.length, value);
       // Making room may have moved or evicted the old item.
-      publish(section, item, hash, key, old == 0 ? 0 : shard.find(hash, key), true);
+      publish(section, item, hash, key, old == 0 ? 0 : shard.find(hash, key));
     }
     return item;
   }
 
-  /** With {@code disown} the caller's pin goes too, once nothing can fail any more. */
-  private void publish(Section section, int item, long hash, byte[] key, int old, boolean disown) {
-    End end = old == 0 ? End.NONE : section.endOf(old);
-    if (old != 0) {
-      section.dropFlashCopy(old, hash);
-    } else {
+  /** Links an item that nobody else has seen. Its pin goes once nothing can fail any more. */
+  private void publish(Section section, int item, long hash, byte[] key, int old) {
+    if (old == 0) {
       deletes.invalidateFlash(hash, key);
-    }
-    if (disown) {
       section.shard.disown(item);
-    }
-    if (old != 0) {
-      section.shard.replace(old, item, hash, end);
-    } else {
       section.shard.link(item, hash, false);
+    } else {
+      End end = section.retire(old, hash);
+      section.shard.disown(item);
+      section.shard.replace(old, item, hash, end);
     }
     parts.count(Parts.PUTS);
   }
 
-  WriteHandle allocate(int pool, byte[] key, int size, @Nullable Duration ttl, boolean hasTtl) {
+WriteHandle allocate(int pool, byte[] key, int size, @Nullable Duration ttl, boolean hasTtl) {
     Section section = parts.section(parts.hash(key));
     checkSize(pool, key.length, size);
     long now = parts.now();
@@ -180,7 +174,8 @@ final class Writes {
                   }
                   section.shard.retain(old);
                   replaced[0] = old;
-                  publish(section, item, hash, key, old, false);
+                  section.shard.replace(old, item, hash, section.retire(old, hash));
+parts.count(Parts.PUTS);
                   return INSERTED;
                 });
       } finally {

@@ -127,7 +127,7 @@ public final class FlashIndex {
   }
 
   /** Logs, once, why the index is full. Call with no lock held. */
-  public void logShortage() {
+  void logShortage() {
     pages.logShortage();
   }
 

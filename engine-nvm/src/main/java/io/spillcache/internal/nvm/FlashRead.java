@@ -17,8 +17,8 @@ public abstract class FlashRead {
   final long start;
   int bytes;
 
-  /** Whether it repeats a read that failed, so that its failure is no news about the device. */
-  boolean isRetry;
+  /** How often it has failed before. Failing again is no news about the device. */
+int failures;
 
   // These belong to the queue, under its lock.
   @Nullable ReadQueue queue;

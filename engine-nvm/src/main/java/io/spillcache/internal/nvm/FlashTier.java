@@ -13,7 +13,7 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The flash tier's operations. Each is one step on an index entry under its partition's lock, with
+ * The flash tier's parts, and its operations on one entry. Each is one step under the partition's lock, with
  * no device I/O. Only the methods that say so wait.
  *
  * <p>An entry marked as in RAM is a spare copy of an item that lives there: dropping it ends
@@ -56,7 +56,7 @@ public final class FlashTier {
   private final Setup setup;
   private final int maxRecordBytes;
   private final long bufferBytes;
-  private final AdmissionControl admission;
+  private final Spiller spiller;
   private final Reclaimer reclaimer;
   private final Upkeep upkeep;
   private final Backpressure room;
@@ -79,8 +79,7 @@ public final class FlashTier {
     Memory writeBuffers = setup.buffers.allocate(Log.memoryBytes(geometry, maxRecordBytes));
     Memory readBuffers = setup.buffers.allocate(ReadQueue.memoryBytes(geometry, maxRecordBytes));
     bufferBytes = (long) history.size() + writeBuffers.size() + 2L * readBuffers.size();
-    admission =
-        new AdmissionControl(
+    AdmissionControl admission = new AdmissionControl(
             setup.admission, geometry.bytes(), history, setup.logId, setup.clock.millis());
     RecordLayout layout = new RecordLayout(setup.logId, geometry.regionBytes());
     log =
@@ -103,7 +102,8 @@ public final class FlashTier {
             health,
             setup.scheduler,
             this::wake);
-    reclaimer = new Reclaimer(this, setup.rewrites, setup.scheduler);
+    spiller = new Spiller(this, admission, setup);
+reclaimer = new Reclaimer(this, setup.rewrites, setup.scheduler);
     upkeep = new Upkeep(setup.name, this, reclaimer);
     device.discardBefore(index.header.tail());
   }
@@ -157,15 +157,11 @@ public final class FlashTier {
    */
   public boolean evict(long hash, long ref) {
     try (Partition partition = index.lock(hash)) {
-      long current = partition.get(hash);
-      if (!Ref.same(current, ref) || Ref.isInRam(current)) {
-        return false;
-      }
-      partition.remove(hash);
+      if (!holds(partition, hash, ref, false)) { return false; } partition.remove(hash);
       if (departures.isCrowded()) {
         health.unreadable.increment();
       } else {
-        dropped(hash, current, Kind.EVICTED, null);
+        dropped(hash, ref, Kind.EVICTED, null);
       }
       return true;
     }
@@ -188,14 +184,17 @@ public final class FlashTier {
 
   /** Whether a spare copy is still there. */
   public boolean hasCopy(long hash, long ref) {
-    return change(hash, ref, true, ref | Ref.IN_RAM);
-  }
+    try (Partition partition = index.lock(hash)) { return holds(partition, hash, ref, true); } }
+
+private static boolean holds(Partition partition, long hash, long ref, boolean inRam) {
+long current = partition.get(hash);
+return Ref.same(current, ref) && Ref.isInRam(current) == inRam;
+}
 
   @CanIgnoreReturnValue
   private boolean change(long hash, long ref, boolean inRam, long replacement) {
     try (Partition partition = index.lock(hash)) {
-      long current = partition.get(hash);
-      if (!Ref.same(current, ref) || Ref.isInRam(current) != inRam) {
+      if (!holds(partition, hash, ref, inRam)) {
         return false;
       }
       if (replacement == 0) {
@@ -204,83 +203,6 @@ public final class FlashTier {
         partition.put(hash, replacement);
       }
       return true;
-    }
-  }
-
-  /** Copies an item into a write buffer and indexes it, so that it can be read from then on. */
-  public Spill spill(long hash, ItemParts item, boolean wasRead) {
-    int bytes = index.geometry().aligned(RecordLayout.bytes(item));
-    if (bytes > maxRecordBytes) {
-      return Spill.TOO_LARGE;
-    }
-    long now = setup.admission.bytesPerDay() == 0 ? 0 : setup.clock.millis();
-    // The checksum takes longer than the copy, so it comes before the lock, unless it may be in
-    // vain.
-    boolean early = setup.admission.admitsAll();
-    int checksum = early ? RecordLayout.checksum(item) : 0;
-    log.lock.lock();
-    try {
-      if (health.isFailed()) {
-        return Spill.OUT_OF_SERVICE;
-      }
-      long position = log.placeFor(bytes, false);
-      Spill verdict =
-          position == Log.FULL ? Spill.NO_ROOM : admission.judge(hash, bytes, wasRead, now);
-      return verdict == Spill.WRITTEN
-          ? append(hash, item, early ? checksum : RecordLayout.checksum(item), position)
-          : verdict;
-    } finally {
-      log.lock.unlock();
-      if (log.wantedTail() > index.header.tail()) {
-        reclaimer.wake();
-      }
-    }
-  }
-
-  private Spill append(long hash, ItemParts item, int checksum, long position) {
-    try (Partition partition = index.lock(hash)) {
-      if (!partition.makeRoom()) {
-        return Spill.INDEX_FULL;
-      }
-      long displaced = partition.get(hash);
-      partition.put(hash, log.append(item, checksum, position));
-      if (displaced != 0) {
-        dropped(hash, displaced, Kind.EVICTED, null);
-      }
-      return Spill.WRITTEN;
-    }
-  }
-
-  /**
-   * Moves a record to the head if it is given and may be, or else drops its entry. Tells whether
-   * that ended the item.
-   */
-  boolean rewriteOrDrop(long hash, long ref, @Nullable ItemParts item) {
-    long now = setup.clock.millis();
-    log.lock.lock();
-    try (Partition partition = index.lock(hash)) {
-      long current = partition.get(hash);
-      if (!Ref.same(current, ref)) {
-        return false;
-      }
-      if (item != null
-          && !Ref.isInRam(current)
-          && !item.expiredAt(now)
-          && !health.isFailed()
-          && admission.allowsRewrite(now)) {
-        int bytes = index.geometry().aligned(RecordLayout.bytes(item));
-        long position = bytes > maxRecordBytes ? Log.FULL : log.placeFor(bytes, true);
-        if (position != Log.FULL) {
-          partition.put(hash, log.append(item, RecordLayout.checksum(item), position));
-          health.rewrites.increment();
-          return false;
-        }
-      }
-      partition.remove(hash);
-      health.evictions.add(Ref.isInRam(current) ? 0 : 1);
-      return !Ref.isInRam(current);
-    } finally {
-      log.lock.unlock();
     }
   }
 
@@ -371,7 +293,9 @@ public final class FlashTier {
     }
   }
 
-  public Upkeep upkeep() {
+  public Spiller spiller() { return spiller; }
+
+public Upkeep upkeep() {
     return upkeep;
   }
 

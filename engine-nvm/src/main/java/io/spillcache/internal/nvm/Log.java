@@ -52,9 +52,6 @@ final class Log {
   private int idleTicks;
   private boolean detached;
 
-  /** The lock's holder while it calls the device, which may refuse a write there and then. */
-  private @Nullable Thread submitter;
-
   /** The room that a refused record is waiting for, beyond the head. */
   private volatile long wanted;
 
@@ -110,16 +107,16 @@ final class Log {
   }
 
   /** Writes a record where {@link #placeFor} has just said, and returns its {@link Ref}. */
-  long append(ItemParts item, int checksum, long position) {
+  long append(RecordLayout.Draft record, long position) {
     if (position != head) {
       seal();
       head = position;
       sealed = position;
     }
-    int bytes = RecordLayout.bytes(item);
+    int bytes = record.bytes();
     // Recorded first, so that a restart never uses a position that the device may have seen.
     marks.setHead(position + geometry.aligned(bytes));
-    layout.write(item, checksum, position, scratch, this::put);
+    layout.write(record, position, scratch, this::put);
     pad(position + geometry.aligned(bytes));
     admission.charge(head - position);
     if (wanted != 0 && bytes >= wanted / 2) {
@@ -185,18 +182,12 @@ final class Log {
   }
 
   private void startWrites() {
-    while (inFlight < MAX_WRITES_IN_FLIGHT && !unstarted.isEmpty() && !health.isFailed()) {
+    while (inFlight < MAX_WRITES_IN_FLIGHT && !unstarted.isEmpty() && !health.isFailed() && !detached) {
       Write write = unstarted.remove();
       inFlight++;
       write.attempts++;
       write.startedAt = scheduler.nanoTime();
-      Thread outer = submitter;
-      submitter = Thread.currentThread();
-      try {
-        device.write(write.position, write.bytes.clear(), write);
-      } finally {
-        submitter = outer;
-      }
+      device.write(write.position, write.bytes.clear(), write);
     }
   }
 
@@ -218,12 +209,16 @@ final class Log {
     while (!writes.isEmpty() && writes.getFirst().done) {
       writes.removeFirst();
     }
-    long durable = writes.isEmpty() ? sealed : writes.getFirst().position;
+    long durable = firstUnwritten();
     marks.setDurable(durable);
     while (!buffers.isEmpty() && buffers.getFirst().start + segmentBytes <= durable) {
       spareOffsets.push(buffers.removeFirst().offset);
     }
     startWrites();
+  }
+
+  private long firstUnwritten() {
+    return writes.isEmpty() ? sealed : writes.getFirst().position;
   }
 
   /**
@@ -236,7 +231,7 @@ final class Log {
     }
     lock.lock();
     try {
-      long durable = writes.isEmpty() ? sealed : writes.getFirst().position;
+      long durable = firstUnwritten();
       for (Buffer buffer : buffers) {
         long from = Math.max(Math.max(start, durable), buffer.start);
         long to = Math.min(Math.min(start + bytes, head), buffer.start + segmentBytes);
@@ -281,7 +276,7 @@ final class Log {
     }
   }
 
-  /** Ignores the writes that end from now on: the next cache may own the marks by then. */
+  /** Comes before the device closes. No write starts or counts from now on: the next cache may own the marks by the time it ends. */
   void detach() {
     lock.lock();
     try {
@@ -309,18 +304,13 @@ final class Log {
 
     @Override
     public void done(@Nullable IOException failure) {
-      boolean holdsLock = Thread.currentThread().equals(submitter);
-      if (!holdsLock) {
-        lock.lock();
-      }
+      lock.lock();
       try {
         if (!detached) {
           finished(this, failure);
         }
       } finally {
-        if (!holdsLock) {
-          lock.unlock();
-        }
+        lock.unlock();
       }
       onProgress.run();
     }

@@ -110,7 +110,7 @@ final class ReadQueue {
           if (failure == null) {
             health.readSucceeded(onDevice, scheduler.nanoTime() - read.startedAt);
           } else {
-            health.readFailed(failure, read.isRetry);
+            health.readFailed(failure, read.failures > 0);
           }
           ended(read, failure);
         };

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Reclaimer {
   private static final int MAX_WINDOWS = 8;
-  private static final int READ_ATTEMPTS = 3;
+  private static final int READ_RETRIES = 2;
   private static final int PARTITIONS_PER_STEP = 256;
 
   private final FlashTier tier;
@@ -141,7 +141,7 @@ final class Reclaimer {
 
   private void startWindows() {
     while (windows.size() < MAX_WINDOWS && !departures.isEmpty() && tier.mayReadDepartures()) {
-      start(new Window(departures.takeWindow(), 1));
+      start(new Window(departures.takeWindow(), 0));
     }
   }
 
@@ -156,8 +156,8 @@ final class Reclaimer {
       return;
     }
     boolean read = window.outcome == FlashRead.Outcome.READ;
-    if (!read && window.attempt < READ_ATTEMPTS && !tier.health.isFailed()) {
-      start(new Window(window.members, window.attempt + 1));
+    if (!read && window.failures < READ_RETRIES && !tier.health.isFailed()) {
+      start(new Window(window.members, window.failures + 1));
       return;
     }
     for (Departure departure : window.members) {
@@ -174,7 +174,7 @@ final class Reclaimer {
     if (departure.kind() == Kind.REWRITE) {
       boolean wanted =
           item != null && policy.take(index.geometry().aligned(RecordLayout.bytes(item)));
-      if (!tier.rewriteOrDrop(departure.hash(), departure.ref(), wanted ? item : null)) {
+      if (!tier.spiller().rewriteOrDrop(departure.hash(), departure.ref(), wanted ? item : null)) {
         return;
       }
     }
@@ -190,14 +190,12 @@ final class Reclaimer {
   /** One read for departures that lie close together. */
   private final class Window extends FlashRead {
     final List<Departure> members;
-    final int attempt;
     volatile @Nullable Outcome outcome;
 
-    Window(List<Departure> members, int attempt) {
+    Window(List<Departure> members, int failures) {
       super(Ref.readStart(members.get(0).ref()), 0);
       this.members = members;
-      this.attempt = attempt;
-      isRetry = attempt > 1;
+      this.failures = failures;
       for (Departure member : members) {
         bytes =
             Math.max(

@@ -35,6 +35,38 @@ public final class RecordLayout {
     void put(Memory from, int offset, int bytes);
   }
 
+  /** All of a record that is known before its place is. The item must not change meanwhile. */
+  static final class Draft {
+    private final ItemParts item;
+
+    /** The header from the record's length on. */
+    private final byte[] description;
+
+    private final int checksum;
+
+    Draft(ItemParts item) {
+      this.item = item;
+      description = littleEndian(HEADER_BYTES - LENGTH)
+        .putInt(bytes())
+        .putInt(item.valueLength)
+        .putLong((item.created << 16) | item.keyLength)
+        .putLong((item.expiry << 16) | item.pool)
+        .array();
+      CRC32C crc = new CRC32C();
+      crc.update(description);
+      crc.update(item.memory.slice(item.keyOffset, item.keyLength + item.valueLength));
+      for (int child = 0; child < item.childCount(); child++) {
+        crc.update(littleEndian(Integer.BYTES).putInt(0, item.childLength(child)));
+        crc.update(item.memory.slice(item.childOffset(child), item.childLength(child)));
+      }
+      checksum = (int) crc.getValue();
+    }
+
+    int bytes() {
+      return RecordLayout.bytes(item);
+    }
+  }
+
   private final int salt;
   private final long regionBytes;
 
@@ -54,28 +86,6 @@ public final class RecordLayout {
         + item.childBytes();
   }
 
-  /** The part of a record's checksum that is known before its place is. */
-  static int checksum(ItemParts item) {
-    CRC32C crc = new CRC32C();
-    crc.update(description(item));
-    crc.update(item.memory.slice(item.keyOffset, item.keyLength + item.valueLength));
-    for (int child = 0; child < item.childCount(); child++) {
-      crc.update(littleEndian(Integer.BYTES).putInt(0, item.childLength(child)));
-      crc.update(item.memory.slice(item.childOffset(child), item.childLength(child)));
-    }
-    return (int) crc.getValue();
-  }
-
-  /** The header from the record's length on. */
-  private static byte[] description(ItemParts item) {
-    return littleEndian(HEADER_BYTES - LENGTH)
-        .putInt(bytes(item))
-        .putInt(item.valueLength)
-        .putLong((item.created << 16) | item.keyLength)
-        .putLong((item.expiry << 16) | item.pool)
-        .array();
-  }
-
   private static ByteBuffer littleEndian(int bytes) {
     return ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
   }
@@ -83,10 +93,9 @@ public final class RecordLayout {
   /**
    * Gives {@code sink} the record for a position. {@code scratch} has room for a header and an int.
    */
-  void write(ItemParts item, int checksum, long position, Memory scratch, Sink sink) {
-    scratch.putInt(0, checksum ^ saltOf(position, sequenceOf(position)));
+  void write(Draft record, long position, Memory scratch, Sink sink) { ItemParts item = record.item; scratch.putInt(0, record.checksum ^ saltOf(position, sequenceOf(position)));
     scratch.putInt(SEQUENCE, sequenceOf(position));
-    scratch.putBytes(LENGTH, description(item));
+    scratch.putBytes(LENGTH, record.description);
     sink.put(scratch, 0, HEADER_BYTES);
     sink.put(item.memory, item.keyOffset, item.keyLength + item.valueLength);
     for (int child = 0; child < item.childCount(); child++) {

@@ -77,8 +77,7 @@ public final class Upkeep {
       log.lock.unlock();
     }
     tier.reads.abandonIfStuck();
-    tier.departureReads.abandonIfStuck();
-    reclaimer.wake();
+    tier.departureReads.abandonIfStuck(); index.logShortage(); reclaimer.wake();
   }
 
   /**

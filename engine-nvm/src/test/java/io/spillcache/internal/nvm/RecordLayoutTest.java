@@ -28,8 +28,7 @@ class RecordLayoutTest {
     item.addChild(8, 5);
     item.addChild(0, 0);
     layout.write(
-        item,
-        RecordLayout.checksum(item),
+        new RecordLayout.Draft(item),
         POSITION,
         Memory.direct(64),
         (from, offset, bytes) -> {

@@ -16,7 +16,7 @@ import java.lang.invoke.VarHandle;
  * <p>A slot is named by its offset, from which its bucket follows.
  */
 final class Bucket {
-  static final int BYTES = 64;
+  static final int BYTES = Memory.LINE_BYTES;
   static final int SLOTS = 11;
   static final long LOCKED = 1;
   static final long WRITING = 2;

@@ -1,4 +1,5 @@
 package io.spillcache.internal.ram;
+import static io.spillcache.internal.core.Memory.LINE_BYTES;
 
 import io.spillcache.internal.core.Memory;
 import java.time.InstantSource;
@@ -106,8 +107,8 @@ public final class Reader {
                 + Item.keyLength(memory, item)
                 + Item.valueLength(memory, item),
             memory.size());
-    for (int line = 1; line <= PRELOADED_LINES && item + (line - 1) * Bucket.BYTES < end; line++) {
-      memory.preload(Math.min(item + line * Bucket.BYTES, memory.size() - 1));
+    for (int line = 0; line < PRELOADED_LINES && item + line * LINE_BYTES < end; line++) {
+ memory.preload(Math.min(item + (line + 1) * LINE_BYTES, memory.size() - 1));
     }
   }
 }

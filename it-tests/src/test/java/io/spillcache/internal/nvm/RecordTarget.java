@@ -41,8 +41,7 @@ public final class RecordTarget implements FuzzTarget {
   private byte[] written(ItemParts item) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     layout.write(
-        item,
-        RecordLayout.checksum(item),
+        new RecordLayout.Draft(item),
         POSITION,
         scratch,
         (from, at, bytes) -> out.writeBytes(from.getBytes(at, bytes)));

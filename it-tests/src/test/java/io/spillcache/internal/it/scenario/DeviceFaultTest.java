@@ -216,17 +216,15 @@ class DeviceFaultTest extends Scenario {
     assertThat(countLoaded("k", 600)).isEqualTo(600);
   }
 
-  @OnFlash
-  void aReadThatHangsBecomesAMissUntilTheDeviceAnswers(Setup setup) {
+  private void stallReadOf(String key) {
+device.reads().hold(); CompletableFuture<byte[]> hanging = cache.getAsync(key); scheduler.advance(STALL); scheduler.tick(); assertThat(hanging.join()).isNull();
+}
+
+@OnFlash void aReadThatHangsBecomesAMissUntilTheDeviceAnswers(Setup setup) {
     start(setup);
     load("k", 2, 100);
     spillAll();
-    device.reads().hold();
-    CompletableFuture<byte[]> hanging = cache.getAsync("k0");
-    scheduler.advance(STALL);
-    scheduler.tick();
-
-    assertThat(hanging.join()).isNull();
+    stallReadOf("k0");
     assertThat(version("k1")).isEqualTo(MISS);
     assertThat(cache.stats().nvmState()).isEqualTo(NvmState.STALLED);
 
@@ -243,11 +241,7 @@ class DeviceFaultTest extends Scenario {
     start(setup);
     load("k", 17_000, 8);
     spillAll();
-    device.reads().hold();
-    CompletableFuture<byte[]> hanging = cache.getAsync("k0");
-    scheduler.advance(STALL);
-    scheduler.tick();
-    assertThat(hanging.join()).isNull();
+    stallReadOf("k0");
 
     cache.forEach(item -> {});
     device.reads().release();

@@ -28,11 +28,7 @@ class FullIndexTest extends Scenario {
 
   @OnFlash
   void whatTheIndexHasNoRoomForIsDroppedAndCounted(Setup setup) throws IOException {
-    Path index = startWithOneItemOnFlash(setup);
-    // The index cannot grow while its file is away, just as when shared memory is full.
-    Path aside = Files.move(index, directory.resolve("aside"));
-    load("k", ITEMS, 20);
-    spillAll();
+    Path index = startAndOverfill(setup);
 
     CacheStats stats = cache.stats();
     assertThat(stats.drops(DropReason.INDEX_FULL)).isPositive().isEqualTo(stats.drops());
@@ -50,7 +46,7 @@ class FullIndexTest extends Scenario {
     }
     assertThat(version("first")).isEqualTo(1);
 
-    Files.move(aside, index);
+    Files.move(aside(), index);
     load("later", 2 * ITEMS, 20);
     spillAll();
     assertThat(cache.stats().nvmIndexBytes()).as("the index").isGreaterThan(80 * KIB);
@@ -58,12 +54,9 @@ class FullIndexTest extends Scenario {
 
   @OnFlash
   void onceTheIndexHasGrownAgainNothingMoreIsDropped(Setup setup) throws IOException {
-    Path index = startWithOneItemOnFlash(setup);
-    Path aside = Files.move(index, directory.resolve("aside"));
-    load("k", ITEMS, 20);
-    spillAll();
+    Path index = startAndOverfill(setup);
     assertThat(takeLog()).hasSize(1);
-    Files.move(aside, index);
+    Files.move(aside(), index);
     long grown = cache.stats().nvmIndexBytes() + 8 * KIB;
     for (int round = 0; cache.stats().nvmIndexBytes() < grown; round++) {
       load("retry " + round + " ", 500, 20);
@@ -77,7 +70,19 @@ class FullIndexTest extends Scenario {
     assertThat(cache.stats().drops(DropReason.INDEX_FULL) - drops).isZero();
   }
 
-  /** Returns the index's file. */
+  private Path aside() { return directory.resolve("aside"); }
+
+/** The index cannot grow while its file is aside, just as when shared memory is full. */
+private Path startAndOverfill(Setup setup) throws IOException {
+Path index = startWithOneItemOnFlash(setup);
+Files.move(index, aside());
+load("k", ITEMS, 20);
+spillAll();
+scheduler.tick();
+return index;
+}
+
+/** Returns the index's file. */
   private Path startWithOneItemOnFlash(Setup setup) throws IOException {
     Path shared = directory.resolve("shared");
     config.persistence(directory.resolve("cache")).sharedMemoryDirectory(shared);

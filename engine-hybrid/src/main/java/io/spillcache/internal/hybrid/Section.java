@@ -163,8 +163,14 @@ final class Section {
     return expiry != 0 && expiry <= parts.now();
   }
 
-  /** Drops the flash copy of an item that is about to be removed or replaced, and says how it ends. */
-End retire(int item, long hash) { End end = hasExpired(item) ? End.EXPIRED : End.REMOVED; dropFlashCopy(item, hash); return end; }
+  /**
+   * Drops the flash copy of an item that is about to be removed or replaced, and says how it ends.
+   */
+  End retire(int item, long hash) {
+    End end = hasExpired(item) ? End.EXPIRED : End.REMOVED;
+    dropFlashCopy(item, hash);
+    return end;
+  }
 
   /** Takes a linked item out of both tiers, and tells whether it was still alive. */
   @CanIgnoreReturnValue

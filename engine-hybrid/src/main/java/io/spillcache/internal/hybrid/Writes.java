@@ -106,7 +106,7 @@ final class Writes {
     parts.count(Parts.PUTS);
   }
 
-WriteHandle allocate(int pool, byte[] key, int size, @Nullable Duration ttl, boolean hasTtl) {
+  WriteHandle allocate(int pool, byte[] key, int size, @Nullable Duration ttl, boolean hasTtl) {
     Section section = parts.section(parts.hash(key));
     checkSize(pool, key.length, size);
     long now = parts.now();
@@ -175,7 +175,7 @@ WriteHandle allocate(int pool, byte[] key, int size, @Nullable Duration ttl, boo
                   section.shard.retain(old);
                   replaced[0] = old;
                   section.shard.replace(old, item, hash, section.retire(old, hash));
-parts.count(Parts.PUTS);
+                  parts.count(Parts.PUTS);
                   return INSERTED;
                 });
       } finally {

@@ -18,7 +18,7 @@ public abstract class FlashRead {
   int bytes;
 
   /** How often it has failed before. Failing again is no news about the device. */
-int failures;
+  int failures;
 
   // These belong to the queue, under its lock.
   @Nullable ReadQueue queue;

@@ -13,8 +13,8 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The flash tier's parts, and its operations on one entry. Each is one step under the partition's lock, with
- * no device I/O. Only the methods that say so wait.
+ * The flash tier's parts, and its operations on one entry. Each is one step under the partition's
+ * lock, with no device I/O. Only the methods that say so wait.
  *
  * <p>An entry marked as in RAM is a spare copy of an item that lives there: dropping it ends
  * nothing. Dropping any other entry ends its item, and whoever drops it says so, once.
@@ -79,7 +79,8 @@ public final class FlashTier {
     Memory writeBuffers = setup.buffers.allocate(Log.memoryBytes(geometry, maxRecordBytes));
     Memory readBuffers = setup.buffers.allocate(ReadQueue.memoryBytes(geometry, maxRecordBytes));
     bufferBytes = (long) history.size() + writeBuffers.size() + 2L * readBuffers.size();
-    AdmissionControl admission = new AdmissionControl(
+    AdmissionControl admission =
+        new AdmissionControl(
             setup.admission, geometry.bytes(), history, setup.logId, setup.clock.millis());
     RecordLayout layout = new RecordLayout(setup.logId, geometry.regionBytes());
     log =
@@ -103,7 +104,7 @@ public final class FlashTier {
             setup.scheduler,
             this::wake);
     spiller = new Spiller(this, admission, setup);
-reclaimer = new Reclaimer(this, setup.rewrites, setup.scheduler);
+    reclaimer = new Reclaimer(this, setup.rewrites, setup.scheduler);
     upkeep = new Upkeep(setup.name, this, reclaimer);
     device.discardBefore(index.header.tail());
   }
@@ -157,7 +158,10 @@ reclaimer = new Reclaimer(this, setup.rewrites, setup.scheduler);
    */
   public boolean evict(long hash, long ref) {
     try (Partition partition = index.lock(hash)) {
-      if (!holds(partition, hash, ref, false)) { return false; } partition.remove(hash);
+      if (!holds(partition, hash, ref, false)) {
+        return false;
+      }
+      partition.remove(hash);
       if (departures.isCrowded()) {
         health.unreadable.increment();
       } else {
@@ -184,12 +188,15 @@ reclaimer = new Reclaimer(this, setup.rewrites, setup.scheduler);
 
   /** Whether a spare copy is still there. */
   public boolean hasCopy(long hash, long ref) {
-    try (Partition partition = index.lock(hash)) { return holds(partition, hash, ref, true); } }
+    try (Partition partition = index.lock(hash)) {
+      return holds(partition, hash, ref, true);
+    }
+  }
 
-private static boolean holds(Partition partition, long hash, long ref, boolean inRam) {
-long current = partition.get(hash);
-return Ref.same(current, ref) && Ref.isInRam(current) == inRam;
-}
+  private static boolean holds(Partition partition, long hash, long ref, boolean inRam) {
+    long current = partition.get(hash);
+    return Ref.same(current, ref) && Ref.isInRam(current) == inRam;
+  }
 
   @CanIgnoreReturnValue
   private boolean change(long hash, long ref, boolean inRam, long replacement) {
@@ -293,9 +300,11 @@ return Ref.same(current, ref) && Ref.isInRam(current) == inRam;
     }
   }
 
-  public Spiller spiller() { return spiller; }
+  public Spiller spiller() {
+    return spiller;
+  }
 
-public Upkeep upkeep() {
+  public Upkeep upkeep() {
     return upkeep;
   }
 

@@ -182,7 +182,10 @@ final class Log {
   }
 
   private void startWrites() {
-    while (inFlight < MAX_WRITES_IN_FLIGHT && !unstarted.isEmpty() && !health.isFailed() && !detached) {
+    while (inFlight < MAX_WRITES_IN_FLIGHT
+        && !unstarted.isEmpty()
+        && !health.isFailed()
+        && !detached) {
       Write write = unstarted.remove();
       inFlight++;
       write.attempts++;
@@ -276,7 +279,10 @@ final class Log {
     }
   }
 
-  /** Comes before the device closes. No write starts or counts from now on: the next cache may own the marks by the time it ends. */
+  /**
+   * Comes before the device closes. No write starts or counts from now on: the next cache may own
+   * the marks by the time it ends.
+   */
   void detach() {
     lock.lock();
     try {

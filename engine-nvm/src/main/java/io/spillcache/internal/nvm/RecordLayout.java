@@ -46,12 +46,13 @@ public final class RecordLayout {
 
     Draft(ItemParts item) {
       this.item = item;
-      description = littleEndian(HEADER_BYTES - LENGTH)
-        .putInt(bytes())
-        .putInt(item.valueLength)
-        .putLong((item.created << 16) | item.keyLength)
-        .putLong((item.expiry << 16) | item.pool)
-        .array();
+      description =
+          littleEndian(HEADER_BYTES - LENGTH)
+              .putInt(bytes())
+              .putInt(item.valueLength)
+              .putLong((item.created << 16) | item.keyLength)
+              .putLong((item.expiry << 16) | item.pool)
+              .array();
       CRC32C crc = new CRC32C();
       crc.update(description);
       crc.update(item.memory.slice(item.keyOffset, item.keyLength + item.valueLength));
@@ -93,7 +94,9 @@ public final class RecordLayout {
   /**
    * Gives {@code sink} the record for a position. {@code scratch} has room for a header and an int.
    */
-  void write(Draft record, long position, Memory scratch, Sink sink) { ItemParts item = record.item; scratch.putInt(0, record.checksum ^ saltOf(position, sequenceOf(position)));
+  void write(Draft record, long position, Memory scratch, Sink sink) {
+    ItemParts item = record.item;
+    scratch.putInt(0, record.checksum ^ saltOf(position, sequenceOf(position)));
     scratch.putInt(SEQUENCE, sequenceOf(position));
     scratch.putBytes(LENGTH, record.description);
     sink.put(scratch, 0, HEADER_BYTES);

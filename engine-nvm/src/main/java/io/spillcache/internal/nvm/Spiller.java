@@ -32,7 +32,8 @@ public final class Spiller {
       return Spill.TOO_LARGE;
     }
     long now = settings.bytesPerDay() == 0 ? 0 : clock.millis();
-    // The checksum takes as long as the copy, so it comes before the lock, unless it may be in vain.
+    // The checksum takes as long as the copy, so it comes before the lock, unless it may be in
+    // vain.
     Draft early = settings.admitsAll() ? new Draft(item) : null;
     log.lock.lock();
     try {

@@ -77,7 +77,9 @@ public final class Upkeep {
       log.lock.unlock();
     }
     tier.reads.abandonIfStuck();
-    tier.departureReads.abandonIfStuck(); index.logShortage(); reclaimer.wake();
+    tier.departureReads.abandonIfStuck();
+    index.logShortage();
+    reclaimer.wake();
   }
 
   /**

@@ -1,4 +1,5 @@
 package io.spillcache.internal.ram;
+
 import static io.spillcache.internal.core.Memory.LINE_BYTES;
 
 import io.spillcache.internal.core.Memory;
@@ -108,7 +109,7 @@ public final class Reader {
                 + Item.valueLength(memory, item),
             memory.size());
     for (int line = 0; line < PRELOADED_LINES && item + line * LINE_BYTES < end; line++) {
- memory.preload(Math.min(item + (line + 1) * LINE_BYTES, memory.size() - 1));
+      memory.preload(Math.min(item + (line + 1) * LINE_BYTES, memory.size() - 1));
     }
   }
 }

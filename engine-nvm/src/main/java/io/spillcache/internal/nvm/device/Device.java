@@ -42,7 +42,9 @@ public interface Device {
   }
 
   /**
-   * Starts a write and returns at once. It completes on an I/O thread, unless the device is closed, so the caller may hold a lock that the completion takes. The blocks can then be read, and most of them should survive the death of the process.
+   * Starts a write and returns at once. It completes on an I/O thread, unless the device is closed,
+   * so the caller may hold a lock that the completion takes. The blocks can then be read, and most
+   * of them should survive the death of the process.
    */
   void write(long position, ByteBuffer from, Completion completion);
 

@@ -217,10 +217,15 @@ class DeviceFaultTest extends Scenario {
   }
 
   private void stallReadOf(String key) {
-device.reads().hold(); CompletableFuture<byte[]> hanging = cache.getAsync(key); scheduler.advance(STALL); scheduler.tick(); assertThat(hanging.join()).isNull();
-}
+    device.reads().hold();
+    CompletableFuture<byte[]> hanging = cache.getAsync(key);
+    scheduler.advance(STALL);
+    scheduler.tick();
+    assertThat(hanging.join()).isNull();
+  }
 
-@OnFlash void aReadThatHangsBecomesAMissUntilTheDeviceAnswers(Setup setup) {
+  @OnFlash
+  void aReadThatHangsBecomesAMissUntilTheDeviceAnswers(Setup setup) {
     start(setup);
     load("k", 2, 100);
     spillAll();

@@ -70,19 +70,21 @@ class FullIndexTest extends Scenario {
     assertThat(cache.stats().drops(DropReason.INDEX_FULL) - drops).isZero();
   }
 
-  private Path aside() { return directory.resolve("aside"); }
+  private Path aside() {
+    return directory.resolve("aside");
+  }
 
-/** The index cannot grow while its file is aside, just as when shared memory is full. */
-private Path startAndOverfill(Setup setup) throws IOException {
-Path index = startWithOneItemOnFlash(setup);
-Files.move(index, aside());
-load("k", ITEMS, 20);
-spillAll();
-scheduler.tick();
-return index;
-}
+  /** The index cannot grow while its file is aside, just as when shared memory is full. */
+  private Path startAndOverfill(Setup setup) throws IOException {
+    Path index = startWithOneItemOnFlash(setup);
+    Files.move(index, aside());
+    load("k", ITEMS, 20);
+    spillAll();
+    scheduler.tick();
+    return index;
+  }
 
-/** Returns the index's file. */
+  /** Returns the index's file. */
   private Path startWithOneItemOnFlash(Setup setup) throws IOException {
     Path shared = directory.resolve("shared");
     config.persistence(directory.resolve("cache")).sharedMemoryDirectory(shared);

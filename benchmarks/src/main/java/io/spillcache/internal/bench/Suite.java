@@ -32,7 +32,7 @@ final class Suite {
         page.section(group.name());
       }
     }
-    String machine = "Rounds: " + run.rounds() + ". " + Machine.describe(dir);
+    String machine = Machine.describe(dir);
     List<String> failed = new ArrayList<>();
     for (Group group : groups) {
       List<Table> tables;
@@ -46,6 +46,7 @@ final class Suite {
       if (!tables.isEmpty()) {
         String section =
             tables.stream().map(table -> table + "\n").collect(Collectors.joining())
+                + (group.repeats() ? "Rounds: " + run.rounds() + ". " : "")
                 + machine
                 + "\n";
         System.out.println("\n## " + group.name() + "\n\n" + section);

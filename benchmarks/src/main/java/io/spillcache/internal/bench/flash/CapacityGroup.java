@@ -20,6 +20,11 @@ public final class CapacityGroup implements Group {
   }
 
   @Override
+  public boolean repeats() {
+    return false;
+  }
+
+  @Override
   public List<String> cases() {
     return List.of("none", "lz4", "zstd");
   }

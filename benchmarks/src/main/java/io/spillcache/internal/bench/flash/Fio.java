@@ -65,11 +65,7 @@ final class Fio implements Contender {
             run("randread", "4k", 1, millis)
                 .getAsJsonObject("lat_ns")
                 .getAsJsonObject("percentile");
-        yield Map.of(
-            "p50",
-            nanos.get("50.000000").getAsDouble() / 1e3,
-            "p99",
-            nanos.get("99.000000").getAsDouble() / 1e3);
+        yield Map.of("p50", nanos.get("50.000000").getAsDouble() / 1e3);
       }
       case FlashDriver.SPILL ->
           Map.of(

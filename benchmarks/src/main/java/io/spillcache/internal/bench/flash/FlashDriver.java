@@ -43,6 +43,7 @@ public final class FlashDriver implements Driver {
   private final KeyOrder zipf;
   private final AtomicLong unused;
   private @Nullable KeyOrder warmFor;
+  private boolean dirty;
   private boolean wrapped;
 
   public FlashDriver(Job job) {
@@ -59,6 +60,15 @@ public final class FlashDriver implements Driver {
       if (stats.drops() > 0) {
         throw new IllegalStateException("loading dropped " + stats.drops() + " items");
       }
+      if (stats.ioPath().equals("jdk")) {
+        throw new IllegalStateException(
+            "direct I/O is refused in " + job.dir() + ": choose another --dir");
+      }
+      System.err.println(
+          job.engine().label()
+              + ": I/O by "
+              + stats.ioPath()
+              + (stats.hugePages() ? ", on huge pages" : ""));
     }
   }
 
@@ -87,9 +97,7 @@ public final class FlashDriver implements Driver {
 
   /** Ehcache's writer works on for many seconds, which would be in another contender's turn. */
   private void rest() {
-    do {
-      store.settle();
-    } while (Proc.isBusy());
+    Proc.awaitIdle(store::settle);
   }
 
   private Reads reads(KeyOrder order, double seconds) {
@@ -110,11 +118,20 @@ public final class FlashDriver implements Driver {
   private Map<String, Double> rate(KeyOrder order, ToLongFunction<Reads> way) {
     warm(order);
     double before = stat(CacheStats::nvmHits);
+    double read = Proc.deviceBytesRead();
+    long used = Proc.processorMillis();
     long start = System.nanoTime();
     long hits = way.applyAsLong(reads(order, 1));
     double millis = Threads.secondsSince(start) * 1e3;
     return Map.of(
-        "hits", hits / millis, "fromDevice", (stat(CacheStats::nvmHits) - before) / millis);
+        "hits",
+        hits / millis,
+        "fromDevice",
+        (stat(CacheStats::nvmHits) - before) / millis,
+        "bytesRead",
+        (Proc.deviceBytesRead() - read) / hits,
+        "processors",
+        (Proc.processorMillis() - used) / millis);
   }
 
   private Map<String, Double> latency() {
@@ -130,11 +147,18 @@ public final class FlashDriver implements Driver {
 
   /** The writer is paced, so that every contender bears the same load if it can. */
   private Map<String, Double> hitsWhileSpilling() {
+    if (!dirty && !job.engine().isPeer()) {
+      // What the reads have left in RAM is on flash too, and would leave without a write.
+      long first = unused.getAndAdd(sizing.items());
+      store.fill(first, first + sizing.items(), VALUE_SIZE);
+      rest();
+      dirty = true;
+    }
     int hot = sizing.items() / 8;
     HotReader reader = new HotReader(store, job.items() - hot, hot, VALUE_SIZE);
     long count = job.nanos(1.5) * WRITES_A_SECOND / 1_000_000_000;
     double flashHits = stat(CacheStats::nvmHits);
-    double evictions = stat(CacheStats::ramEvictions);
+    double spills = stat(CacheStats::spills);
     long start = System.nanoTime();
     Map<String, Double> figures =
         reader.during(
@@ -151,8 +175,8 @@ public final class FlashDriver implements Driver {
             });
     figures.put("writes", count / Threads.secondsSince(start) / 1e3);
     figures.put("notFromRam", stat(CacheStats::nvmHits) - flashHits);
-    if (stat(CacheStats::ramEvictions) - evictions < count / 2.0) {
-      throw new IllegalStateException("the writes did not make RAM evict");
+    if (stat(CacheStats::spills) - spills < count / 2.0) {
+      throw new IllegalStateException("the writes did not make RAM spill");
     }
     return figures;
   }

@@ -66,6 +66,7 @@ public final class FlashGroup implements Group {
       contest.start(ENGINES, engine -> launch(run, engine));
       Fio.start(run, FlashDriver.sizing(items(run)).flash()).ifPresent(contest::add);
       contest.once(INDEX);
+      DeviceWarmUp.readAll(run.scratch().root());
       contest.rounds(UNIFORM_ASYNC, UNIFORM_THREADS, BLOCKING);
       contest.rounds(ZIPF_ASYNC, ZIPF_THREADS);
       contest.rounds(SPILLING);
@@ -75,7 +76,8 @@ public final class FlashGroup implements Group {
   }
 
   private static Table besideDevice(Samples samples) {
-    Table table = new Table("beside the device", OURS, Fio.COLUMN, "ratio", "target", "result");
+    Table table =
+        new Table("beside the device", OURS, Fio.COLUMN, "by round", "ratio", "target", "result");
     againstFio(
         table,
         "thousand async flash hits a second, 32 in flight",
@@ -94,11 +96,12 @@ public final class FlashGroup implements Group {
         Format.count(dropped),
         "",
         "",
+        "",
         none,
         none.verdict(dropped));
     double index = samples.lowest(INDEX, "bytes", OURS);
     Target small = Target.atMost(10);
-    table.row("flash index, bytes an item", index, "", "", small, small.verdict(index));
+    table.row("flash index, bytes an item", index, "", "", "", small, small.verdict(index));
     return table;
   }
 
@@ -106,7 +109,12 @@ public final class FlashGroup implements Group {
       Table table, String title, Samples samples, String name, String figure, Target target) {
     double ours = samples.lowest(name, figure, OURS);
     double fio = samples.lowest(name, figure, Fio.COLUMN);
-    table.row(title, ours, fio, target.judge(ours / fio));
+    table.row(
+        title,
+        ours,
+        fio,
+        Format.range(samples.ratios(name, figure, OURS, List.of(Fio.COLUMN))),
+        target.judge(ours / fio));
   }
 
   /** Each contender counts with the better of its two ways to read. */
@@ -136,6 +144,11 @@ public final class FlashGroup implements Group {
     table.row(
         "thousand hits a second: uniform, 32 threads",
         samples.row(UNIFORM_THREADS, "hits", ENGINES));
+    table.row(
+        "device bytes read a hit: uniform, async",
+        samples.row(UNIFORM_ASYNC, "bytesRead", ENGINES));
+    table.row(
+        "processors in use: uniform, async", samples.row(UNIFORM_ASYNC, "processors", ENGINES));
     table.row("blocking hit: median, µs", samples.row(BLOCKING, "p50", ENGINES));
     table.row("blocking hit: p99, µs", samples.row(BLOCKING, "p99", ENGINES));
     table.row("spill: MiB/s", samples.row(SPILL, "MiB/s", ENGINES));

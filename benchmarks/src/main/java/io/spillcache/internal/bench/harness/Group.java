@@ -13,6 +13,11 @@ public interface Group {
   /** Measures every contender, and returns the tables: none if the run lacks their input. */
   List<Table> run(Run run) throws IOException;
 
+  /** Whether it takes medians over rounds. */
+  default boolean repeats() {
+    return true;
+  }
+
   /** The cases that can be run alone, for tuning. */
   List<String> cases();
 

@@ -4,9 +4,12 @@ import io.spillcache.internal.bench.report.Format;
 import io.spillcache.internal.bench.store.Engine;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.math3.stat.descriptive.rank.Median;
 
@@ -53,6 +56,19 @@ public final class Samples {
   /** The largest of any round, for what a median would hide. */
   public double worst(String name, String figure, String column) {
     return of(name, figure, column).flatMap(List::stream).max(Double::compare).orElse(Double.NaN);
+  }
+
+  /** Each round's ratio of a column to the highest of the others in that round. */
+  public DoubleSummaryStatistics ratios(
+      String name, String figure, String column, List<String> others) {
+    List<Double> ours = of(name, figure, column).findAny().orElse(List.of());
+    List<List<Double>> theirs = others.stream().flatMap(other -> of(name, figure, other)).toList();
+    return IntStream.range(0, theirs.isEmpty() ? 0 : ours.size())
+        .mapToDouble(
+            round ->
+                ours.get(round)
+                    / Collections.max(theirs.stream().map(rounds -> rounds.get(round)).toList()))
+        .summaryStatistics();
   }
 
   private Stream<List<Double>> of(String name, String figure, String column) {

@@ -24,6 +24,11 @@ public final class Scratch {
     Runtime.getRuntime().addShutdownHook(new Thread(this::end));
   }
 
+  /** What holds all of the directories on the device. */
+  public Path root() {
+    return disk;
+  }
+
   /** A new directory on the device. */
   public Path directory() {
     return directoryIn(disk);

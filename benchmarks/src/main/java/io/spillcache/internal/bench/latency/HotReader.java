@@ -60,8 +60,9 @@ public final class HotReader {
       hits.record(id, found);
     } while (!running.isDone());
     running.join();
+    hits.verified();
     Map<String, Double> figures = new HashMap<>();
-    figures.put("hits", (double) hits.verified());
+
     figures.put("p50", nanos.getValueAtPercentile(50) / 1e3);
     figures.put("p99", nanos.getValueAtPercentile(99) / 1e3);
     figures.put("p99.9", nanos.getValueAtPercentile(99.9) / 1e3);

@@ -11,6 +11,7 @@ import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
 import org.openjdk.jmh.infra.ThreadParams;
 
 /** One thread's operations. Each read is checked, which also keeps it from being optimised away. */
@@ -23,7 +24,7 @@ public class RamBenchmark {
   private static final AtomicLong UNUSED = new AtomicLong(1L << 40);
 
   /** What {@link RamDriver} has JMH run on, in the same JVM. */
-  record Stage(Store store, KeyOrder order, List<Integer> starts) {}
+  record Stage(Store store, KeyOrder order, List<Integer> starts, long stamp) {}
 
   static volatile @Nullable Stage stage;
 
@@ -33,6 +34,7 @@ public class RamBenchmark {
   private KeyOrder order;
   private int position;
   private long unused;
+  private long lastWritten = -1;
 
   @Setup
   public void join(ThreadParams thread) {
@@ -41,6 +43,15 @@ public class RamBenchmark {
     order = current.order();
     position = current.starts().get(thread.getThreadIndex());
     unused = UNUSED.getAndAdd(1L << 32);
+    items.stamp(current.stamp());
+  }
+
+  /** A store that ignored writes would otherwise win. */
+  @TearDown
+  public void checkLastWrite() {
+    if (lastWritten >= 0) {
+      items.checkStamped(lastWritten, store.get(items.key(lastWritten), into));
+    }
   }
 
   @Benchmark
@@ -71,5 +82,6 @@ public class RamBenchmark {
 
   private void write(long id) {
     store.put(items.key(id), items.value(id));
+    lastWritten = id;
   }
 }

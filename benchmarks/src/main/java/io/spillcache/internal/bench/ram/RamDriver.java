@@ -33,6 +33,7 @@ public final class RamDriver implements Driver {
   private final Set<RamCase> warm = EnumSet.noneOf(RamCase.class);
   private final Store store;
   private long heldWhenFull;
+  private long turns;
 
   public RamDriver(Job job) {
     this.job = job;
@@ -57,7 +58,7 @@ public final class RamDriver implements Driver {
       overfill();
     }
     KeyOrder order = Objects.requireNonNull(orders.get(work.keys));
-    RamBenchmark.stage = new RamBenchmark.Stage(store, order, order.starts(work.threads));
+    RamBenchmark.stage = new RamBenchmark.Stage(store, order, order.starts(work.threads), ++turns);
     // Later rounds need only win back the processor's caches from the other contenders.
     double warmUp = warm.add(work) ? 1 : 0.15;
     RunResult result =

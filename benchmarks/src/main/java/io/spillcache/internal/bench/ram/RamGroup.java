@@ -6,6 +6,7 @@ import io.spillcache.internal.bench.harness.Launch;
 import io.spillcache.internal.bench.harness.Run;
 import io.spillcache.internal.bench.harness.Samples;
 import io.spillcache.internal.bench.report.Chart;
+import io.spillcache.internal.bench.report.Format;
 import io.spillcache.internal.bench.report.Table;
 import io.spillcache.internal.bench.report.Target;
 import io.spillcache.internal.bench.store.Engine;
@@ -86,7 +87,8 @@ public final class RamGroup implements Group {
   }
 
   private static Table throughput(Samples samples) {
-    Table table = new Table(Chart.RAM_HEADING, COLUMNS, "to best peer", "target", "result");
+    Table table =
+        new Table(Chart.RAM_HEADING, COLUMNS, "by round", "to best peer", "target", "result");
     for (RamCase work : RamCase.values()) {
       Function<String, Double> rate = column -> samples.highest(work.label(), "millions", column);
       double ratio = rate.apply(OURS) / Collections.max(PEERS.stream().map(rate).toList());
@@ -94,6 +96,7 @@ public final class RamGroup implements Group {
       table.row(
           work.title,
           COLUMNS.stream().map(rate).toList(),
+          Format.range(samples.ratios(work.label(), "millions", OURS, PEERS)),
           target == null ? ratio : target.judge(ratio));
     }
     return table;

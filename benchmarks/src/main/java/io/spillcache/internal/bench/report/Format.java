@@ -3,6 +3,7 @@ package io.spillcache.internal.bench.report;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
+import java.util.DoubleSummaryStatistics;
 import java.util.Locale;
 
 /** Figures as text. */
@@ -30,6 +31,13 @@ public final class Format {
   /** The figure that a cell shows. */
   static double parse(String cell) {
     return cell.equals(NONE) ? Double.NaN : Double.parseDouble(cell.replace(",", ""));
+  }
+
+  /** The least and the greatest. */
+  public static String range(DoubleSummaryStatistics values) {
+    return values.getCount() == 0
+        ? NONE
+        : number(values.getMin()) + " to " + number(values.getMax());
   }
 
   /** A whole number, exactly. */

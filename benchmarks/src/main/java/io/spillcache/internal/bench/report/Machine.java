@@ -9,6 +9,7 @@ import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 
 /** Describes where and when figures were taken. */
 public final class Machine {
@@ -20,9 +21,10 @@ public final class Machine {
     return Table.literal(
         String.format(
             Locale.ROOT,
-            "%s, %d processors, %.0f GiB of RAM, %s %s, %s; %s %s; %s.",
-            processor(),
+            "%s, %d%s processors, %.0f GiB of RAM, %s %s, %s; %s %s; %s.",
+            cpuInfo("model name").orElse(System.getProperty("os.arch")),
             system.getAvailableProcessors(),
+            cpuInfo("flags").orElse("").contains("hypervisor") ? " virtual" : "",
             system.getTotalMemorySize() / (double) (1 << 30),
             system.getName(),
             system.getVersion().replaceAll("[-+].*", ""),
@@ -32,13 +34,12 @@ public final class Machine {
             LocalDate.now(ZoneOffset.UTC)));
   }
 
-  private static String processor() throws IOException {
+  private static Optional<String> cpuInfo(String field) throws IOException {
     Path info = Path.of("/proc/cpuinfo");
     return (Files.isReadable(info) ? Files.readAllLines(info) : List.<String>of())
         .stream()
-            .filter(line -> line.startsWith("model name"))
+            .filter(line -> line.startsWith(field))
             .map(line -> line.substring(line.indexOf(':') + 1).strip())
-            .findFirst()
-            .orElse(System.getProperty("os.arch"));
+            .findFirst();
   }
 }

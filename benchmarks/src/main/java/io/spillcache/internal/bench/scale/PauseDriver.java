@@ -5,15 +5,14 @@ import io.spillcache.internal.bench.harness.Job;
 import io.spillcache.internal.bench.store.Sizing;
 import io.spillcache.internal.bench.store.Store;
 import io.spillcache.internal.bench.work.Items;
+import io.spillcache.internal.bench.work.Proc;
 import io.spillcache.internal.bench.work.Threads;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.DoubleSummaryStatistics;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -58,7 +57,11 @@ public final class PauseDriver implements Driver {
             .filter(Matcher::find)
             .mapToDouble(pause -> Double.parseDouble(pause.group(1).replace(',', '.')))
             .summaryStatistics();
-    awaitQuiet();
+    if (name.equals(FULL) && pauses.getCount() == 0) {
+      throw new IllegalStateException(
+          "the collector's log shows no pause, so its form has changed");
+    }
+    Proc.awaitIdle(() -> {}); // Concurrent marking may be under way.
     return Map.of(
         "pauses",
         (double) pauses.getCount(),
@@ -81,21 +84,6 @@ public final class PauseDriver implements Driver {
       }
       garbage[i % garbage.length] = new byte[1024];
     }
-  }
-
-  /** Lets concurrent marking end, so that it takes no time from the next contender. */
-  private static void awaitQuiet() {
-    for (int i = 0; i < 200; i++) {
-      Duration before = processorTime();
-      LockSupport.parkNanos(50_000_000);
-      if (processorTime().minus(before).toMillis() <= 10) {
-        return;
-      }
-    }
-  }
-
-  private static Duration processorTime() {
-    return ProcessHandle.current().info().totalCpuDuration().orElse(Duration.ZERO);
   }
 
   /** The process ends next, which frees the store sooner than emptying it would. */

@@ -41,6 +41,10 @@ public final class RocksDbStore implements Store {
     T run() throws RocksDBException;
   }
 
+  private interface Action {
+    void run() throws RocksDBException;
+  }
+
   RocksDbStore(Sizing sizing, Path dir) {
     valueSize = sizing.valueSize();
     blockCache = new LRUCache(sizing.ram());
@@ -80,23 +84,18 @@ public final class RocksDbStore implements Store {
 
   @Override
   public void put(byte[] key, byte[] value) {
-    try {
-      db.put(writes, key, value);
-    } catch (RocksDBException e) {
-      throw new IllegalStateException(e);
-    }
+    run(() -> db.put(writes, key, value));
   }
 
   /** Loads in bulk and compacts once; later writes are compacted as usual. */
   @Override
   public void fill(long first, long end, int size) {
     Store.super.fill(first, end, size);
-    try {
-      db.compactRange();
-      db.setOptions(MutableColumnFamilyOptions.builder().setDisableAutoCompactions(false).build());
-    } catch (RocksDBException e) {
-      throw new IllegalStateException(e);
-    }
+    run(db::compactRange);
+    run(
+        () ->
+            db.setOptions(
+                MutableColumnFamilyOptions.builder().setDisableAutoCompactions(false).build()));
   }
 
   @Override
@@ -113,9 +112,7 @@ public final class RocksDbStore implements Store {
   @Override
   public void settle() {
     try (FlushOptions flush = new FlushOptions().setWaitForFlush(true)) {
-      db.flush(flush);
-    } catch (RocksDBException e) {
-      throw new IllegalStateException(e);
+      run(() -> db.flush(flush));
     }
     // Two idle looks in a row, since one compaction may be about to start another.
     for (int idle = 0; idle < 2; ) {
@@ -126,6 +123,14 @@ public final class RocksDbStore implements Store {
 
   private long property(String name) {
     return call(() -> db.getLongProperty("rocksdb." + name));
+  }
+
+  private static void run(Action action) {
+    call(
+        () -> {
+          action.run();
+          return action;
+        });
   }
 
   private static <T> T call(Call<T> call) {

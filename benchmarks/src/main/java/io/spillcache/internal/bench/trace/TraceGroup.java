@@ -18,7 +18,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Stream;
 
-/** Hit ratios with room for 2.5%, 5% and 20% of each trace's keys. The target is set at 5%. */
+/** Hit ratios with room for 2.5%, 5% and 20% of each trace's keys. */
 public final class TraceGroup implements Group {
   private static final List<String> PERCENTAGES = List.of("2.5", "5", "20");
   private static final String SUFFIX = "\\.keys(\\.gz|\\.xz)?$";

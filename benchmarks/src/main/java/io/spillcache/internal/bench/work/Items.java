@@ -4,6 +4,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Arrays;
 import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +40,19 @@ public final class Items {
     LONG.set(value, 0, id);
     LONG.set(value, value.length - 8, id);
     return value;
+  }
+
+  /** Marks the values from now on, which must have 32 bytes or more. Their {@link #sum} stays. */
+  public void stamp(long stamp) {
+    LONG.set(value, 16, longAt(value, 16) + longAt(value, 8) - stamp);
+    LONG.set(value, 8, stamp);
+  }
+
+  /** Throws unless {@code found} is the item's value with the present stamp. */
+  public void checkStamped(long id, byte @Nullable [] found) {
+    if (!Arrays.equals(found, value(id))) {
+      throw new IllegalStateException("the last write of item " + id + " is lost");
+    }
   }
 
   /** Throws unless {@code found} is the item's value. Any thread may call it. */

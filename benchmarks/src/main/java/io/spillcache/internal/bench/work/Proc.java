@@ -9,6 +9,8 @@ import java.util.stream.Stream;
 
 /** What Linux tells about this process. Elsewhere every figure is NaN. */
 public final class Proc {
+  private static final int MAX_BUSY_SECONDS = 600;
+
   private Proc() {}
 
   /** The bytes that it has written, less those of files that were deleted before they got out. */
@@ -16,14 +18,29 @@ public final class Proc {
     return field("io", "write_bytes:") - field("io", "cancelled_write_bytes:");
   }
 
-  /** Whether it uses over a twentieth of a processor in the next fifth of a second. */
-  public static boolean isBusy() {
-    long before = processorMillis();
-    LockSupport.parkNanos(200_000_000);
-    return processorMillis() - before > 10;
+  /** The bytes that it has read from a device, and not from the page cache. */
+  public static double deviceBytesRead() {
+    return field("io", "read_bytes:");
   }
 
-  private static long processorMillis() {
+  /**
+   * Runs {@code settle} until the process uses under a twentieth of a processor, so that it takes
+   * no time from the next contender.
+   */
+  public static void awaitIdle(Runnable settle) {
+    long start = System.nanoTime();
+    long before;
+    do {
+      if (Threads.secondsSince(start) > MAX_BUSY_SECONDS) {
+        throw new IllegalStateException("still busy " + MAX_BUSY_SECONDS + " s after its turn");
+      }
+      settle.run();
+      before = processorMillis();
+      LockSupport.parkNanos(200_000_000);
+    } while (processorMillis() - before > 10);
+  }
+
+  public static long processorMillis() {
     return ProcessHandle.current().info().totalCpuDuration().map(Duration::toMillis).orElse(0L);
   }
 

@@ -20,6 +20,15 @@ class WorkTest {
   }
 
   @Test
+  void aStampTellsWritesApartAndKeepsTheSum() {
+    byte[] older = items.value(7).clone();
+    items.stamp(1);
+    items.checkStamped(7, items.value(7).clone());
+    items.checkSum(7, Items.sum(items.value(7)));
+    assertThatThrownBy(() -> items.checkStamped(7, older)).hasMessageContaining("lost");
+  }
+
+  @Test
   void missesAreNotCountedAsHitsAndManyFailTheRun() {
     Hits hits = new Hits();
     IntStream.range(0, 1_000).forEach(id -> hits.record(id, items.value(id)));

@@ -15,7 +15,7 @@ import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The layout of {@code spillcache.meta}, in {@link DataOutput}'s encoding: the magic number
+ * The layout of {@code spillcache.meta}, in {@link java.io.DataOutput}'s encoding: the magic number
  * "SPILLMET", an int version, the components in order, and a CRC32C of all before it. The version
  * covers this file, the RAM tier's layouts and the flash index's.
  *

@@ -89,7 +89,7 @@ public record Shape(
     return Arrays.stream(changes).filter(Objects::nonNull).findFirst().orElse(null);
   }
 
-  static String backendOf(FlashHome.Spec spec) {
+  private static String backendOf(FlashHome.Spec spec) {
     return spec.rocksDb() ? "rocksdb" : "file";
   }
 

@@ -2,6 +2,7 @@ package io.spillcache.internal.persist;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.core.FileClaim;
+import io.spillcache.internal.core.InUseException;
 import io.spillcache.internal.core.PrivateFiles;
 import io.spillcache.internal.core.SharedFileMemory;
 import java.io.IOException;

@@ -1,6 +1,5 @@
 package io.spillcache.internal.persist;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.CacheAttachException;
 import io.spillcache.CacheConfig;
 import io.spillcache.NvmConfig;
@@ -11,76 +10,53 @@ import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.core.Libc;
 import io.spillcache.internal.core.MemorySource;
 import io.spillcache.internal.core.Scheduler;
-import io.spillcache.internal.nvm.FlashIndex;
 import io.spillcache.internal.nvm.FlashListener;
 import io.spillcache.internal.nvm.FlashTier;
-import io.spillcache.internal.nvm.device.Device;
-import io.spillcache.internal.ram.RamGeometry;
 import io.spillcache.internal.ram.RamTier;
-import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.lang.System.Logger.Level;
 import java.nio.file.Path;
-import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** A running cache's memory and files. The subclasses differ in whether they outlive it. */
 public abstract class Storage {
-  final CacheConfig config;
-  final Seams seams;
+  final Holdings held;
 
-  /** What to close and to release, the latest first. */
-  final ArrayDeque<Closeable> claims = new ArrayDeque<>();
+  private final long cacheId;
 
-  final ArrayDeque<MemorySource> sources = new ArrayDeque<>();
-
-  long cacheId;
-  boolean ramShrank;
-  @Nullable FlashIndex index;
-  @Nullable Device device;
-
-  private @Nullable KeyHasher hasher;
-  private @Nullable RamTier ram;
-  private @Nullable MemorySource ramSource;
-
-  Storage(CacheConfig config, Seams seams) {
-    this.config = config;
-    this.seams = seams;
+  Storage(Holdings held, long cacheId) {
+    this.held = held;
+    this.cacheId = cacheId;
   }
 
   /** Claims, maps and restores. If it fails it holds nothing. */
   public static Storage open(CacheConfig config, Intent intent, Seams seams) {
+    Holdings held = new Holdings(config, seams);
     Storage storage = null;
     try {
       Path directory = config.persistence().orElse(null);
       storage =
           directory == null
-              ? new TransientStorage(config, seams)
-              : new PersistentStorage(config, seams, directory);
-      storage.start(intent);
-      Storage started = storage;
-      storage = null;
-      return started;
-    } catch (InUseException held) {
+              ? TransientStorage.start(held, intent)
+              : PersistentStart.run(held, directory, intent);
+      return storage;
+    } catch (InUseException inUse) {
       throw intent == Intent.ATTACH
           ? new CacheAttachException(
-              CacheAttachException.Reason.IN_USE, "cannot attach: " + held.getMessage())
-          : new IllegalStateException(held.getMessage());
+              CacheAttachException.Reason.IN_USE, "cannot attach: " + inUse.getMessage())
+          : new IllegalStateException(inUse.getMessage());
     } catch (IOException failure) {
       // The message of a subclass is often a bare path.
       Object cause = failure.getClass() == IOException.class ? failure.getMessage() : failure;
       throw new UncheckedIOException("cache " + config.name() + " cannot start: " + cause, failure);
     } finally {
-      if (storage != null) {
-        storage.abort();
+      if (storage == null) {
+        held.abort();
       }
     }
   }
-
-  abstract void start(Intent intent) throws IOException;
 
   public abstract StartMode startMode();
 
@@ -90,9 +66,7 @@ public abstract class Storage {
   public abstract List<PoolRecord> pools();
 
   /** Whether the cache that was kept had more RAM than this one. */
-  public boolean ramShrank() {
-    return ramShrank;
-  }
+  public abstract boolean ramShrank();
 
   /** Records the pools, so that flash items find theirs after a kill. */
   public abstract void savePools(List<PoolRecord> pools);
@@ -100,90 +74,54 @@ public abstract class Storage {
   /** Saves a cache that has stopped and has no pins. {@code flushed} says if flash is complete. */
   public abstract ShutdownStatus save(boolean flushed);
 
-  /** Maps the RAM tier, which is yet to be formatted or restored. */
-  @CanIgnoreReturnValue
-  RamTier mapRam(MemorySource source, long hashSeed) throws IOException {
-    ramSource = use(source);
-    hasher = seams.hasher(hashSeed);
-    ram = new RamTier(RamGeometry.of(config.ramSize()), source, hasher, config.clock());
-    return ram;
-  }
-
-  <T extends MemorySource> T use(T source) {
-    sources.push(source);
-    return source;
-  }
-
-  <T extends Closeable> T hold(T claim) {
-    claims.push(claim);
-    return claim;
-  }
-
   public KeyHasher hasher() {
-    return Objects.requireNonNull(hasher);
+    return held.hasher();
   }
 
   public RamTier ram() {
-    return Objects.requireNonNull(ram);
+    return held.ram();
   }
 
   public boolean hugePages() {
-    return Objects.requireNonNull(ramSource).hugePages();
+    return held.hugePages();
   }
 
   /** Whether a read that races with {@link #releaseMemory} is sure not to fault. */
   public boolean releasesGently() {
-    return isPersistent() || (config.nativeAccess() && Libc.available());
+    return isPersistent() || (held.config.nativeAccess() && Libc.available());
   }
 
   /** The flash tier, if one is configured. It takes over the device. */
   public @Nullable FlashTier startFlash(
       int maxRecordBytes, Scheduler scheduler, @Nullable FlashListener listener)
       throws IOException {
+    CacheConfig config = held.config;
     NvmConfig nvm = config.nvm().orElse(null);
     if (nvm == null) {
       return null;
     }
-    device = seams.device(Objects.requireNonNull(device));
-    return new FlashAssembly(config, nvm, seams, scheduler)
+    held.device = held.seams.device(Objects.requireNonNull(held.device));
+    return new FlashAssembly(config, nvm, held.seams, scheduler)
         .start(
-            Objects.requireNonNull(index),
-            device,
+            Objects.requireNonNull(held.index),
+            held.device,
             cacheId,
-            use(MemorySource.scratch(config.nativeAccess(), false)),
+            held.use(MemorySource.scratch(config.nativeAccess(), false)),
             maxRecordBytes,
             listener);
   }
 
   /** Undoes a start that failed. */
   public void abort() {
-    closeDevice();
-    close();
-    releaseMemory();
-  }
-
-  void closeDevice() {
-    if (device != null) {
-      device.close();
-      device = null;
-    }
+    held.abort();
   }
 
   /** Lets other caches have the files. */
   public void close() {
-    while (!claims.isEmpty()) {
-      try {
-        claims.pop().close();
-      } catch (IOException failure) {
-        System.getLogger("io.spillcache")
-            .log(Level.WARNING, "Cache " + config.name() + " could not close a file", failure);
-      }
-    }
+    held.closeClaims();
   }
 
   public void releaseMemory() {
-    while (!sources.isEmpty()) {
-      sources.pop().release();
-    }
+    held.releaseMemory();
   }
 }

@@ -16,27 +16,29 @@ import java.util.List;
  * empty.
  */
 final class TransientStorage extends Storage {
-  TransientStorage(CacheConfig config, Seams seams) {
-    super(config, seams);
+  private TransientStorage(Holdings held, long cacheId) {
+    super(held, cacheId);
   }
 
-  @Override
-  void start(Intent intent) throws IOException {
+  static Storage start(Holdings held, Intent intent) throws IOException {
     if (intent == Intent.ATTACH) {
       throw Verdict.cold(
               CacheAttachException.Reason.NOT_FOUND, "no persistence directory is configured")
           .refusal();
     }
-    cacheId = seams.random();
+    CacheConfig config = held.config;
+    long cacheId = held.seams.random();
     FlashHome.Spec spec = Shape.flashOf(config);
-    FlashHome home = spec == null ? null : hold(FlashHome.claim(spec, null));
-    mapRam(MemorySource.scratch(config.nativeAccess(), true), seams.random()).format();
+    FlashHome home = spec == null ? null : held.hold(FlashHome.claim(spec, null));
+    held.mapRam(MemorySource.scratch(config.nativeAccess(), true), held.seams.random()).format();
     if (spec != null && home != null) {
-      index =
+      held.index =
           FlashIndex.create(
-              spec.geometry(), use(MemorySource.scratch(config.nativeAccess(), false)));
-      device = home.startEmpty(new FlashLabel(cacheId, 1), config.nativeAccess(), config.name());
+              spec.geometry(), held.use(MemorySource.scratch(config.nativeAccess(), false)));
+      held.device =
+          home.startEmpty(new FlashLabel(cacheId, 1), config.nativeAccess(), config.name());
     }
+    return new TransientStorage(held, cacheId);
   }
 
   @Override
@@ -52,6 +54,11 @@ final class TransientStorage extends Storage {
   @Override
   public List<PoolRecord> pools() {
     return List.of();
+  }
+
+  @Override
+  public boolean ramShrank() {
+    return false;
   }
 
   @Override

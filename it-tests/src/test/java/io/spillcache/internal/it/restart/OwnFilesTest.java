@@ -127,6 +127,7 @@ class OwnFilesTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> HybridCache.open(site.config()))
         .withMessageContaining("is a link");
+    assertThat(site.assertRefuses(site.config(), DAMAGED)).contains("is a link");
     assertThat(notes).hasContent("somebody's notes");
   }
 

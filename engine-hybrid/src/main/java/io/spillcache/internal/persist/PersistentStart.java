@@ -1,0 +1,275 @@
+package io.spillcache.internal.persist;
+
+import io.spillcache.CacheAttachException.Reason;
+import io.spillcache.CacheConfig;
+import io.spillcache.StartMode;
+import io.spillcache.internal.core.FileClaim;
+import io.spillcache.internal.core.PrivateFiles;
+import io.spillcache.internal.core.SharedFileMemory;
+import io.spillcache.internal.nvm.FlashHome;
+import io.spillcache.internal.nvm.FlashIndex;
+import io.spillcache.internal.nvm.device.DamagedException;
+import io.spillcache.internal.ram.RamTier;
+import java.io.ByteArrayInputStream;
+import java.io.DataInputStream;
+import java.io.EOFException;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.lang.System.Logger.Level;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Starts a cache that outlives its process, in three steps:
+ *
+ * <ol>
+ *   <li>Take a {@link Survey}: claim everything and reach a {@link Verdict}, changing nothing.
+ *   <li>Map what is kept, falling back to less if it proves damaged. Any other I/O error may pass,
+ *       so it fails the start and leaves the cache for the next.
+ *   <li>Commit: name the new run in the index, then in the metadata, which from then on says that
+ *       the cache is running, and then in the RAM file and the flash label.
+ * </ol>
+ */
+final class PersistentStart {
+  private final Holdings held;
+  private final Survey survey;
+  private final CacheConfig config;
+  private final MetadataStore store;
+  private final Shape shape;
+  private final SharedMemory memory;
+  private final SharedFile ramFile;
+  private final SharedFile indexFile;
+  private final @Nullable FlashHome home;
+  private final @Nullable Metadata found;
+
+  private Verdict verdict;
+  private @Nullable SharedFileMemory ramMemory;
+  private @Nullable SharedFileMemory indexMemory;
+
+  private PersistentStart(Holdings held, Survey survey) {
+    this.held = held;
+    this.survey = survey;
+    config = held.config;
+    store = survey.store();
+    shape = survey.shape();
+    memory = survey.memory();
+    ramFile = memory.ram();
+    indexFile = memory.index();
+    home = survey.home();
+    found = survey.stored();
+    verdict = survey.verdict();
+  }
+
+  static Storage run(Holdings held, Path directory, Intent intent) throws IOException {
+    Survey survey;
+    try {
+      survey = Survey.take(held, directory, intent);
+    } catch (IllegalArgumentException foreign) {
+      throw intent == Intent.ATTACH
+          ? Verdict.cold(Reason.DAMAGED, String.valueOf(foreign.getMessage())).refusal()
+          : foreign;
+    }
+    PersistentStart start = new PersistentStart(held, survey);
+    start.mapWhatIsKept(intent);
+    Storage storage = start.commit();
+    start.log();
+    return storage;
+  }
+
+  private void mapWhatIsKept(Intent intent) throws IOException {
+    if (verdict.mode() == StartMode.WARM) {
+      resumeBoth(Objects.requireNonNull(found));
+    }
+    if (intent == Intent.ATTACH) {
+      if (verdict.mode() != StartMode.WARM) {
+        throw verdict.refusal();
+      }
+      MetadataStore.sign(survey.directoryClaim());
+    }
+    if (verdict.mode() != StartMode.WARM) {
+      memory.requireRoom(bytesNeeded());
+      if (verdict.mode() == StartMode.NVM_ONLY) {
+        reachFlash(Objects.requireNonNull(found));
+      }
+      reclaimSharedMemory();
+    }
+    if (verdict.mode() == StartMode.NVM_ONLY) {
+      recoverIndex(Objects.requireNonNull(found));
+    }
+  }
+
+  private void resumeBoth(Metadata stored) throws IOException {
+    Metadata.Saved saved = Objects.requireNonNull(stored.saved());
+    try {
+      ramMemory = ramFile.map(config.nativeAccess());
+      restore(held.mapRam(ramMemory, stored.hashSeed()), saved.ramState());
+      if (shape.flash() != null && home != null) {
+        indexMemory = held.use(indexFile.map(config.nativeAccess()));
+        held.index =
+            StoredIndex.read(
+                FlashIndex::attach, shape.flash().geometry(), indexMemory, saved.indexBytes());
+        resumeDevice();
+      }
+    } catch (DamagedException damaged) {
+      held.releaseMemory();
+      verdict =
+          new Verdict(
+              shape.flash() == null ? StartMode.COLD : StartMode.NVM_ONLY,
+              Reason.DAMAGED,
+              String.valueOf(damaged.getMessage()));
+    }
+  }
+
+  private void resumeDevice() throws IOException {
+    held.device = Objects.requireNonNull(home).resume(config.nativeAccess(), config.name());
+  }
+
+  private static void restore(RamTier ram, byte[] state) throws IOException {
+    DataInputStream in = new DataInputStream(new ByteArrayInputStream(state));
+    try {
+      ram.restore(in);
+    } catch (EOFException cutShort) {
+      throw new DamagedException("its saved RAM state is too short");
+    }
+    if (in.available() > 0) {
+      throw new DamagedException("its saved RAM state is too long");
+    }
+  }
+
+  /** Before the index changes: with the RAM file gone, no later start takes the two for a pair. */
+  private void reclaimSharedMemory() throws IOException {
+    if (found != null
+        && (!found.shape().directory().equals(store.directory)
+            || !found.shape().sharedMemory().equals(shape.sharedMemory()))) {
+      store.deleteFormerMemory(found, PrivateFiles.currentUser());
+    }
+    if (found != null && found.saved() != null) {
+      ramFile.discard();
+    }
+    Files.deleteIfExists(ramFile.path);
+    if (verdict.mode() == StartMode.COLD) {
+      Files.deleteIfExists(indexFile.path);
+    }
+  }
+
+  /** The shared memory that the start takes. */
+  private long bytesNeeded() throws IOException {
+    long bytes = shape.ramSize() + 2 * SharedFile.HEADER_BYTES;
+    if (verdict.mode() != StartMode.NVM_ONLY) {
+      return bytes;
+    }
+    Metadata.Saved saved = Objects.requireNonNull(found).saved();
+    return bytes + (saved == null ? indexFile.contentBytes() : saved.indexBytes());
+  }
+
+  /** Comes before the old RAM tier is given up, so that a start that fails here costs nothing. */
+  private void reachFlash(Metadata stored) throws IOException {
+    try {
+      copySavedIndex(stored, OutputStream.nullOutputStream());
+      // A file's device waits for the index, since closing it again would drop the file's lock.
+      if (Objects.requireNonNull(shape.flash()).rocksDb()) {
+        resumeDevice();
+      }
+    } catch (DamagedException damaged) {
+      verdict = verdict.andDamaged(damaged.getMessage());
+    }
+  }
+
+  private void copySavedIndex(Metadata stored, OutputStream to) throws IOException {
+    if (stored.saved() != null && !store.readIndex(stored.saved(), to)) {
+      throw new DamagedException(MetadataStore.INDEX_DAMAGED);
+    }
+  }
+
+  private void recoverIndex(Metadata stored) throws IOException {
+    try {
+      if (stored.saved() != null) {
+        indexFile.recreate();
+        try (OutputStream out = new FileOutputStream(indexFile.path.toFile(), true)) {
+          copySavedIndex(stored, out);
+        }
+      }
+      indexMemory = held.use(indexFile.map(config.nativeAccess()));
+      held.index =
+          StoredIndex.read(
+              FlashIndex::recover,
+              Objects.requireNonNull(shape.flash()).geometry(),
+              indexMemory,
+              indexFile.contentBytes());
+      if (held.device == null) {
+        resumeDevice();
+      }
+    } catch (DamagedException damaged) {
+      held.closeDevice();
+      held.releaseMemory();
+      verdict = verdict.andDamaged(damaged.getMessage());
+    }
+  }
+
+  private Storage commit() throws IOException {
+    Metadata kept = verdict.mode() == StartMode.COLD ? null : found;
+    Metadata next = metadataAfter(kept);
+    if (verdict.mode() != StartMode.WARM) {
+      createSharedMemory(next.hashSeed());
+    }
+    if (home != null) {
+      indexFile.stamp(kept == null ? next.runId() : kept.runId(), next.runId());
+    }
+    store.write(next);
+    Files.deleteIfExists(store.savedIndex);
+    ramFile.stamp(next.runId(), next.runId());
+    FileClaim ramClaim = held.hold(ramFile.claim());
+    if (home != null && kept == null) {
+      held.device = home.startEmpty(next.label(), config.nativeAccess(), config.name());
+    } else if (home != null) {
+      home.relabel(next.label());
+    }
+    return new PersistentStorage(
+        held,
+        survey,
+        next,
+        verdict.mode(),
+        new PersistentStorage.Mapped(ramClaim, Objects.requireNonNull(ramMemory), indexMemory));
+  }
+
+  private Metadata metadataAfter(@Nullable Metadata kept) {
+    Seams seams = held.seams;
+    return new Metadata(
+        kept == null ? seams.random() : kept.cacheId(),
+        kept == null ? seams.random() : kept.hashSeed(),
+        seams.random(),
+        kept == null ? 1 : kept.generation() + 1,
+        survey.bootId(),
+        shape,
+        kept == null ? List.of() : kept.pools(),
+        null);
+  }
+
+  private void createSharedMemory(long hashSeed) throws IOException {
+    try {
+      ramFile.recreate();
+      ramMemory = ramFile.map(config.nativeAccess());
+      held.mapRam(ramMemory, hashSeed).format();
+      if (verdict.mode() == StartMode.COLD && shape.flash() != null) {
+        indexFile.recreate();
+        indexMemory = held.use(indexFile.map(config.nativeAccess()));
+        held.index = FlashIndex.create(shape.flash().geometry(), indexMemory);
+      }
+    } catch (IOException full) {
+      Files.deleteIfExists(ramFile.path);
+      throw memory.tooSmall("could not be reserved (" + full.getMessage() + ")", bytesNeeded());
+    }
+  }
+
+  private void log() {
+    boolean routine = verdict.mode() == StartMode.WARM || verdict.reason() == Reason.NOT_FOUND;
+    System.getLogger("io.spillcache")
+        .log(
+            routine ? Level.DEBUG : Level.WARNING,
+            "Cache " + config.name() + " starts " + verdict.mode() + ": " + verdict.why());
+  }
+}

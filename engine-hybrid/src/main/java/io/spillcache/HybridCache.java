@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * throw {@link IllegalArgumentException}; after the cache has ended, {@link IllegalStateException}.
  * Methods that wait for flash are not interruptible, and keep the thread's interrupt flag.
  *
- * <p>This interface, like those that it returns, is not for users to implement: it will grow.
+ * <p>Not for users to implement: it will grow.
  */
 public interface HybridCache extends Allocator, AutoCloseable {
   /** The longest key, in bytes. */
@@ -43,6 +43,7 @@ public interface HybridCache extends Allocator, AutoCloseable {
    * Resumes a cache that was shut down cleanly, with all that it held.
    *
    * @throws CacheAttachException if it cannot, having changed nothing
+   * @throws java.io.UncheckedIOException after an I/O error that shows no damage
    */
   static HybridCache attach(CacheConfig config) {
     return Engine.start(config, Intent.ATTACH, Seams.REAL);
@@ -180,13 +181,14 @@ public interface HybridCache extends Allocator, AutoCloseable {
     return getAsync(Keys.utf8(key));
   }
 
-  /** The keys' values in order, null for a miss. The reads go to the device together. */
-  CompletableFuture<List<byte @Nullable []>> getAllAsync(List<byte[]> keys);
-
-  /** As {@link #getAllAsync(List)}, in the collection's order. */
-  default CompletableFuture<List<byte @Nullable []>> getAllAsync(Collection<String> keys) {
-    return getAllAsync(keys.stream().map(Keys::utf8).toList());
-  }
+  /**
+   * The keys' values in the collection's order, null for a miss. The reads go to the device
+   * together.
+   *
+   * @param keys each a {@code byte[]} or a {@code String}
+   * @throws IllegalArgumentException if a key is of another type
+   */
+  CompletableFuture<List<byte @Nullable []>> getAllAsync(Collection<?> keys);
 
   /**
    * Allocates a zeroed child for {@code parent}, to be given to {@link #addChainedItem}. The handle

@@ -1,7 +1,7 @@
 package io.spillcache.typed;
 
+import io.spillcache.internal.api.Utf8;
 import io.spillcache.internal.chronicle.MarshallableCodec;
-import io.spillcache.internal.typed.Utf8Codec;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.BiConsumer;
@@ -15,7 +15,7 @@ public final class Codecs {
 
   /** Strings as UTF-8. One that is not valid Unicode is refused, since it would not come back. */
   public static Codec<String> strings() {
-    return new Utf8Codec();
+    return Codec.of(text -> Utf8.encode("the string", text), Utf8::decode);
   }
 
   /** Byte arrays as they are. */

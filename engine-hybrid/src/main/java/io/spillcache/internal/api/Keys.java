@@ -1,28 +1,32 @@
 package io.spillcache.internal.api;
 
 import io.spillcache.HybridCache;
-import java.nio.charset.StandardCharsets;
+import java.util.Collection;
+import java.util.List;
 import java.util.Objects;
 
 /** The rules for keys. */
 public final class Keys {
   private Keys() {}
 
-  /** The key's UTF-8 bytes. A lone surrogate is refused: as "?" it would alias another key. */
+  /** The bytes that a string key stands for. */
   public static byte[] utf8(String key) {
-    Objects.requireNonNull(key, "key is null");
-    for (int i = 0; i < key.length(); i++) {
-      if (Character.isSurrogate(key.charAt(i))) {
-        if (Character.isBmpCodePoint(key.codePointAt(i))) {
-          throw new IllegalArgumentException(
-              String.format(
-                  "key has the unpaired surrogate U+%04X at index %d, but must be valid Unicode",
-                  (int) key.charAt(i), i));
-        }
-        i++;
-      }
+    return Utf8.encode("key", key);
+  }
+
+  /** The bytes of a batch's keys, each of which is a {@code byte[]} or a string. */
+  public static List<byte[]> bytesOf(Collection<?> keys) {
+    return Objects.requireNonNull(keys, "keys is null").stream().map(Keys::bytesOfOne).toList();
+  }
+
+  private static byte[] bytesOfOne(Object key) {
+    if (Objects.requireNonNull(key, "key is null") instanceof byte[] bytes) {
+      return bytes;
+    } else if (key instanceof String text) {
+      return utf8(text);
     }
-    return key.getBytes(StandardCharsets.UTF_8);
+    throw new IllegalArgumentException(
+        "key is a " + key.getClass().getTypeName() + ", but must be a byte[] or a String");
   }
 
   /** Refuses a key of an impossible length. */

@@ -8,6 +8,7 @@ import io.spillcache.ReadHandle;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.StartMode;
 import io.spillcache.WriteHandle;
+import io.spillcache.internal.api.Keys;
 import io.spillcache.internal.core.Scheduler;
 import io.spillcache.internal.persist.Intent;
 import io.spillcache.internal.persist.Seams;
@@ -15,6 +16,7 @@ import io.spillcache.internal.persist.Storage;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -173,8 +175,8 @@ public final class Engine implements HybridCache {
   }
 
   @Override
-  public CompletableFuture<List<byte @Nullable []>> getAllAsync(List<byte[]> keys) {
-    return new BatchLookup(parts, lookups, keys).start();
+  public CompletableFuture<List<byte @Nullable []>> getAllAsync(Collection<?> keys) {
+    return new BatchLookup(parts, lookups, Keys.bytesOf(keys)).start();
   }
 
   @Override

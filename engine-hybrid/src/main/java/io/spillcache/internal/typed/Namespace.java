@@ -1,6 +1,7 @@
 package io.spillcache.internal.typed;
 
 import io.spillcache.HybridCache;
+import io.spillcache.internal.api.Utf8;
 import io.spillcache.typed.Codec;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -23,9 +24,9 @@ public final class Namespace<K> {
 
   /** The keys under a name, which is checked. */
   public Namespace(String name, Codec<K> codec) {
-    this.name = Objects.requireNonNull(name, "name is null");
+    this.name = name;
     this.codec = Objects.requireNonNull(codec, "the key codec is null");
-    byte[] utf8 = new Utf8Codec().encode(name);
+    byte[] utf8 = Utf8.encode("name", name);
     if (utf8.length == 0 || utf8.length > MAX_NAME_SIZE) {
       throw new IllegalArgumentException(
           "name is " + utf8.length + " bytes, but must be from 1 to " + MAX_NAME_SIZE);

@@ -136,8 +136,7 @@ final class LoadTable {
     } catch (RejectedExecutionException overloaded) {
       outOfReach = true;
     }
-    // It is on flash and RAM has no room for a handle. At worst this loses a put that races with
-    // it.
+    // It is on flash, and RAM has no room for a handle. At worst this loses a racing put.
     if (outOfReach && slot.isCurrent(load)) {
       engine.remove(load.key.bytes);
     }

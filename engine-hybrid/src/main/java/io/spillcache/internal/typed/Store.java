@@ -124,8 +124,8 @@ final class Store<V> {
   @Nullable V decode(byte[] stored) {
     try {
       return Objects.requireNonNull(codec.decode(Envelope.unwrap(stored)), "the codec gave null");
-    } catch (Exception | LinkageError | AssertionError | OutOfMemoryError e) {
-      // Bytes of an older layout, read as a length, can ask for any amount of memory.
+    } catch (Exception | LinkageError | AssertionError | OutOfMemoryError | StackOverflowError e) {
+      // Bytes of an older layout, read as a length, can ask for any amount of memory or stack.
       counters.decodeFailures.increment();
       System.getLogger("io.spillcache")
           .log(

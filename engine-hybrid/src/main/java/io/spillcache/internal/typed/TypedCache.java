@@ -6,6 +6,7 @@ import io.spillcache.typed.Codec;
 import io.spillcache.typed.ObjectCache;
 import java.time.Duration;
 import java.util.Collections;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -190,15 +191,20 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
 
   /** Goes on past failures, then throws the first. */
   private static <T> void forEvery(Iterable<? extends T> items, Consumer<T> action) {
-    RuntimeException first = null;
-    for (T item : items) {
-      try {
-        action.accept(item);
-      } catch (RuntimeException e) {
-        first = first == null ? e : first;
+    Iterator<? extends T> rest = items.iterator();
+    try {
+      while (rest.hasNext()) {
+        action.accept(rest.next());
       }
-    }
-    if (first != null) {
+    } catch (Throwable first) {
+      while (rest.hasNext()) {
+        T item = rest.next();
+        try {
+          action.accept(item);
+        } catch (Throwable later) {
+          // Not kept as suppressed: a large batch could fail at every entry.
+        }
+      }
       throw first;
     }
   }

@@ -270,4 +270,42 @@ class ObjectCacheTest extends Fixture {
     assertThatIllegalStateException().isThrownBy(() -> cache.getIfPresent("k"));
     assertThatIllegalStateException().isThrownBy(() -> cache.put("k", "v"));
   }
+
+  @Test
+  void putAllGoesOnPastAnEncoderThatOverflowsTheStack() {
+    Codec<String> codec =
+        Codec.of(
+            value -> {
+              if (value.equals("cyclic")) {
+                throw new StackOverflowError();
+              }
+              return TEXT.encode(value);
+            },
+            TEXT::decode);
+    ObjectCache<String, String> graphs = ObjectCache.of(engine, "test", TEXT, codec);
+    graphs.putAll(Map.of("a", "old", "b", "old", "c", "old"));
+
+    Map<String, String> next = new TreeMap<>(Map.of("a", "cyclic", "b", "cyclic", "c", "new"));
+    assertThatThrownBy(() -> graphs.putAll(next)).isInstanceOf(StackOverflowError.class);
+    assertThat(graphs.getAllPresent(next.keySet())).isEqualTo(Map.of("c", "new"));
+  }
+
+  @Test
+  void aValueWhoseDecoderOverflowsTheStackIsLoadedAfresh() {
+    Codec<String> codec =
+        Codec.of(
+            TEXT::encode,
+            bytes -> {
+              if (TEXT.decode(bytes).equals("too deep")) {
+                throw new StackOverflowError();
+              }
+              return TEXT.decode(bytes);
+            });
+    ObjectCache<String, String> trees = ObjectCache.of(engine, "test", TEXT, codec);
+    cache.put("k", "too deep");
+
+    assertThat(trees.get("k", key -> "fresh")).isEqualTo("fresh");
+    assertThat(cache.getIfPresent("k")).isEqualTo("fresh");
+    assertThat(trees.stats().decodeFailures()).isEqualTo(1);
+  }
 }

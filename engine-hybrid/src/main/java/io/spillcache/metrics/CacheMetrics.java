@@ -13,8 +13,9 @@ import java.util.function.Consumer;
  * Publishes a cache's statistics by Micrometer's cache conventions, under the tag {@code cache}
  * with its name. The meters are read when the registry asks, and at no other time.
  *
- * <p>They do not keep the cache reachable. Once it has ended they hold the values last read, and
- * binding another cache with the same name and tags, as after a restart, takes them over.
+ * <p>They do not keep the cache reachable. Once it has ended they hold the values last read, until
+ * it is collected and the gauges read NaN. Binding another cache with the same name and tags, as
+ * after a restart, takes them over.
  */
 public final class CacheMetrics implements MeterBinder {
   static {

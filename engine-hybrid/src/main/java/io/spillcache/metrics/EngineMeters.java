@@ -98,21 +98,32 @@ final class EngineMeters {
   private static int bindPools(
       MeterRegistry registry, HybridCache cache, Tags tags, Set<String> bound) {
     List<Pool> pools = cache.pools();
-    for (int i = 0; i < pools.size(); i++) {
-      // By number, since asking by name would claim a pool from an earlier run.
-      int number = i;
-      String name = pools.get(number).name();
+    for (Pool pool : pools) {
+      String name = pool.name();
       if (bound.add(name)) {
-        Tags all = tags.and("pool", name);
-        Meters.of(registry, cache, engine -> engine.pools().get(number).size(), all)
-            .gauge("cache.pool.capacity", BYTES, "The pool's budget", size -> size);
-        Meters<HybridCache, PoolStats> meters =
-            Meters.of(registry, cache, engine -> engine.pools().get(number).stats(), all);
-        meters.gauge("cache.pool.used", BYTES, "RAM that the pool takes", PoolStats::usedBytes);
-        meters.gauge("cache.pool.size", "The pool's entries in RAM", PoolStats::items);
-        meters.counter("cache.pool.evictions", "The pool's RAM evictions", PoolStats::evictions);
+        Meters<HybridCache, PoolFigures> meters =
+            Meters.of(
+                registry, cache, engine -> PoolFigures.of(engine, name), tags.and("pool", name));
+        meters.gauge("cache.pool.capacity", BYTES, "The pool's budget", PoolFigures::budget);
+        meters.gauge("cache.pool.used", BYTES, "RAM that the pool takes", PoolFigures::used);
+        meters.gauge("cache.pool.size", "The pool's entries in RAM", PoolFigures::items);
+        meters.counter("cache.pool.evictions", "The pool's RAM evictions", PoolFigures::evictions);
       }
     }
     return pools.size();
+  }
+
+  private record PoolFigures(long budget, long used, long items, long evictions) {
+    /** Zeros for a pool from an earlier run that has given its place to a new one. */
+    static PoolFigures of(HybridCache cache, String name) {
+      // Not pool(name), which would claim such a pool for the application.
+      for (Pool pool : cache.pools()) {
+        if (pool.name().equals(name)) {
+          PoolStats stats = pool.stats();
+          return new PoolFigures(pool.size(), stats.usedBytes(), stats.items(), stats.evictions());
+        }
+      }
+      return new PoolFigures(0, 0, 0, 0);
+    }
   }
 }

@@ -101,6 +101,27 @@ class CacheMetricsTest {
   }
 
   @Test
+  void aPoolThatGaveUpItsPlaceDoesNotShowItsSuccessorsFigures(@TempDir Path directory) {
+    CacheConfig config = config().persistence(directory).sharedMemoryDirectory(directory).build();
+    try (HybridCache first = HybridCache.create(config)) {
+      for (int i = 1; i <= 63; i++) {
+        first.addPool("old" + i, 1000);
+      }
+    }
+    try (HybridCache second = HybridCache.attach(config)) {
+      CacheMetrics.of(second).bindTo(registry);
+      second.addPool("new", 100_000).put("k", new byte[1]);
+      assertThat(scrape("c"))
+          .containsEntry("cache_pool_capacity_bytes{pool=old62}", 1000.0)
+          .containsEntry("cache_pool_capacity_bytes{pool=old63}", 0.0)
+          .containsEntry("cache_pool_size{pool=old63}", 0.0);
+      assertThat(scrape("c"))
+          .containsEntry("cache_pool_capacity_bytes{pool=new}", 100_000.0)
+          .containsEntry("cache_pool_size{pool=new}", 1.0);
+    }
+  }
+
+  @Test
   void anEndedCacheKeepsItsLastValuesUntilItsSuccessorIsBound() {
     HybridCache first = HybridCache.create(config().build());
     CacheMetrics.of(first).bindTo(registry);

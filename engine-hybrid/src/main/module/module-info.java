@@ -5,7 +5,6 @@ module io.spillcache {
   exports io.spillcache.typed;
 
   requires transitive chronicle.bytes;
-  requires transitive micrometer.core;
   requires transitive org.jspecify;
   requires chronicle.core;
   requires com.github.benmanes.caffeine;
@@ -13,6 +12,9 @@ module io.spillcache {
   requires io.spillcache.internal.nvm;
   requires io.spillcache.internal.ram;
   requires java.logging;
+
+  // Only io.spillcache.metrics needs it, and whoever has a registry to bind requires it already.
+  requires static micrometer.core;
 
   // What the tiers and Chronicle need. As automatic modules they cannot say so themselves.
   requires java.management;

@@ -18,7 +18,7 @@ public final class CacheAttachException extends IllegalStateException {
     MEMORY_LOST,
     /** The flash file or database is not as the cache left it. */
     NVM_CHANGED,
-    /** What was stored is damaged. */
+    /** What was stored is damaged, or a file in its place is not the cache's. */
     DAMAGED,
     /** A later release stored the cache. */
     NEWER_FORMAT

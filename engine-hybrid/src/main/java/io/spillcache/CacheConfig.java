@@ -163,7 +163,7 @@ public final class CacheConfig {
     }
 
     /**
-     * Where a persistent cache maps its memory. Default: {@code /dev/shm} where there is one, else
+     * Where a persistent cache maps its memory. Default: {@code /dev/shm} if it is writable, else
      * the persistence directory.
      */
     @CanIgnoreReturnValue

@@ -3,7 +3,10 @@ package io.spillcache;
 import java.time.Duration;
 import java.util.Arrays;
 
-/** A cache's figures at one moment. Counts begin at zero with each start. */
+/**
+ * A cache's figures at one moment. Counts begin at zero with each start. Not for users to
+ * implement: it will grow.
+ */
 public interface CacheStats {
   /** Finished lookups: RAM hits, flash hits and misses together. */
   default long lookups() {
@@ -107,7 +110,7 @@ public interface CacheStats {
 
   /**
    * How flash is reached: {@code io_uring}, {@code jdk-direct} (direct I/O from threads), {@code
-   * jdk} (through the page cache), {@code rocksdb}, or {@code none}.
+   * jdk} (through the page cache), {@code rocksdb}, or {@code none}. Later releases may add paths.
    */
   String ioPath();
 

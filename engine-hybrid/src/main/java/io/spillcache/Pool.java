@@ -3,6 +3,8 @@ package io.spillcache;
 /**
  * A named budget of RAM. All pools share one key space and one flash tier. A pool evicts its own
  * items to stay within its budget, and no other pool's churn evicts from it while it does.
+ *
+ * <p>Not for users to implement: it will grow.
  */
 public interface Pool extends Allocator {
   /** The name of the pool that has what the others leave. */

@@ -1,6 +1,6 @@
 package io.spillcache;
 
-/** One pool's figures at one moment. */
+/** One pool's figures at one moment. Not for users to implement: it will grow. */
 public interface PoolStats {
   /** The RAM that the pool's items take, with their headers and their share of the index. */
   long usedBytes();

@@ -14,6 +14,8 @@ import net.openhft.chronicle.bytes.Bytes;
  * <p>An open handle pins its item, which is not evicted, moved or freed, even if it is removed or
  * replaced. It does not lock the bytes. A handle may pass between threads. The accessors wait for a
  * pending read, and throw {@link IllegalStateException} if the handle is empty or closed.
+ *
+ * <p>Not for users to implement: it will grow.
  */
 public interface ReadHandle extends AutoCloseable {
   /** Whether the lookup has finished, so that no method will wait. */

@@ -3,7 +3,10 @@ package io.spillcache;
 import java.nio.ByteBuffer;
 import java.util.List;
 
-/** What the remove callback is given. It is a copy, which the callback may keep. */
+/**
+ * What the remove callback is given. It is a copy, which the callback may keep. Not for users to
+ * implement: it will grow.
+ */
 public interface RemovedItem {
   /** Where an item's last copy was. */
   enum Tier {

@@ -4,7 +4,7 @@ package io.spillcache;
 public enum ShutdownStatus {
   /** The cache has ended, and a persistent one can be attached. */
   SUCCESS,
-  /** The cache has ended, unsaved: its directory was deleted while it ran. */
+  /** The cache has ended, unsaved: its directory was deleted or moved while it ran. */
   FILE_DELETED,
   /** The cache has ended, and saving it failed. The log has the cause. */
   FAILED_WRITE,

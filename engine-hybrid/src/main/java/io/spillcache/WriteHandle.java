@@ -7,6 +7,8 @@ import net.openhft.chronicle.bytes.Bytes;
 /**
  * A handle through which an item may be changed in place. While it is open the item has no flash
  * copy. Users synchronise writes with the item's other readers and writers themselves.
+ *
+ * <p>Not for users to implement: it will grow.
  */
 public interface WriteHandle extends ReadHandle {
   /**

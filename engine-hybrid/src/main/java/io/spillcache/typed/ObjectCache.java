@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * neither is one that a {@code put} or an {@code invalidate} overtook. Loaders run under no lock
  * and may call the cache, but not to wait for the key that they are loading.
  *
- * <p>This interface is not for users to implement: it will grow.
+ * <p>Not for users to implement: it will grow.
  *
  * @param <K> the keys' type
  * @param <V> the values' type
@@ -126,7 +126,10 @@ public interface ObjectCache<K, V> {
   /** The figures of the calls made through this instance, as of now. */
   Stats stats();
 
-  /** An object cache's figures at one moment. A bulk call counts once for each distinct key. */
+  /**
+   * An object cache's figures at one moment. A bulk call counts once for each distinct key. Not for
+   * users to implement: it will grow.
+   */
   interface Stats {
     /** Lookups that found a value. */
     long hits();

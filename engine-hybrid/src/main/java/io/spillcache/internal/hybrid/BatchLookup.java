@@ -4,7 +4,6 @@ import io.spillcache.internal.api.Keys;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -31,7 +30,7 @@ final class BatchLookup {
     this.parts = parts;
     this.lookups = lookups;
     parts.lifecycle.checkOpen();
-    Objects.requireNonNull(keys, "keys is null").forEach(Keys::check);
+    keys.forEach(Keys::check);
     this.keys = keys.stream().map(byte[]::clone).toArray(byte[][]::new);
     values = new byte[this.keys.length][];
   }

@@ -7,6 +7,7 @@ import io.spillcache.internal.cli.replay.ReplayResult;
 import io.spillcache.internal.cli.replay.ReplaySettings;
 import io.spillcache.internal.cli.replay.ReplayText;
 import io.spillcache.internal.cli.text.BadInputException;
+import io.spillcache.internal.cli.text.Json;
 import io.spillcache.internal.cli.text.Progress;
 import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.cli.trace.Trace;
@@ -94,7 +95,7 @@ final class ReplayCommand implements Callable<Integer> {
     PrintWriter err = command.commandLine().getErr();
     ReplayResult result = replay(err);
     if (json) {
-      out.println(Text.json(result));
+      out.println(Json.text(result));
     } else {
       ReplayText.print(result, out);
     }

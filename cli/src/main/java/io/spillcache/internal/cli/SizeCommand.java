@@ -15,8 +15,8 @@ import io.spillcache.internal.cli.size.Sizing;
 import io.spillcache.internal.cli.size.TextReport;
 import io.spillcache.internal.cli.size.Verification;
 import io.spillcache.internal.cli.text.BadInputException;
+import io.spillcache.internal.cli.text.Json;
 import io.spillcache.internal.cli.text.Progress;
-import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.cli.trace.Trace;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -160,11 +160,11 @@ final class SizeCommand implements Callable<Integer> {
             ? Verification.of(answer.points(), setups, () -> source.open(command), directory, err)
             : null;
     if (json) {
-      JsonObject all = Text.jsonTree(answer);
+      JsonObject all = Json.tree(answer);
       if (verification != null) {
-        all.add("verification", Text.jsonTree(verification));
+        all.add("verification", Json.tree(verification));
       }
-      out.println(Text.json(all));
+      out.println(Json.text(all));
       answer.warnings().forEach(warning -> err.println("Warning: " + warning));
     } else if (verification != null) {
       out.println();

@@ -1,4 +1,7 @@
-/** Drives a real cache with a trace and checks what it returns. Uses the public API alone. */
+/**
+ * Drives a real cache with a trace and checks what it returns. Uses the public API alone, except to
+ * start the cache with a fixed hash seed.
+ */
 @NullMarked
 package io.spillcache.internal.cli.replay;
 

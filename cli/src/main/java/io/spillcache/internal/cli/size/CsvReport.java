@@ -2,6 +2,7 @@ package io.spillcache.internal.cli.size;
 
 import com.google.gson.JsonElement;
 import de.siegmar.fastcsv.writer.CsvWriter;
+import io.spillcache.internal.cli.text.Json;
 import io.spillcache.internal.cli.text.Text;
 import java.io.IOException;
 import java.io.StringWriter;
@@ -15,12 +16,12 @@ public final class CsvReport {
   public static String render(Answer answer) throws IOException {
     StringWriter text = new StringWriter();
     try (CsvWriter csv = CsvWriter.builder().build(text)) {
-      List<String> header = new ArrayList<>(Text.jsonTree(answer.points().get(0)).keySet());
+      List<String> header = new ArrayList<>(Json.tree(answer.points().get(0)).keySet());
       header.addAll(List.of("recommended", "trace"));
       csv.writeRecord(header);
       for (Point point : answer.points()) {
         List<String> row = new ArrayList<>();
-        Text.jsonTree(point).asMap().values().forEach(value -> row.add(cell(value)));
+        Json.tree(point).asMap().values().forEach(value -> row.add(cell(value)));
         row.add(Boolean.toString(point.equals(answer.recommendation())));
         row.add(asText(answer.trace().name()));
         csv.writeRecord(row);

@@ -1,5 +1,6 @@
 package io.spillcache.internal.cli.size;
 
+import io.spillcache.internal.cli.text.Json;
 import io.spillcache.internal.cli.text.Text;
 import java.io.IOException;
 import java.io.InputStream;
@@ -40,7 +41,7 @@ public final class HtmlReport {
     slots.put("format", escape(answer.trace().format()));
     slots.put("prices", escape(Wording.prices(answer.pricesPerGiB())));
     slots.put("typicalDwpd", Text.number(Warnings.TYPICAL_DWPD));
-    slots.put("answer", Text.json(answer));
+    slots.put("answer", Json.text(answer));
     slots.put("style", resource("report.css"));
     slots.put("script", resource("report.js"));
     slots.put("echarts", resource(ECHARTS));

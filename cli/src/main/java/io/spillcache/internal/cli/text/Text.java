@@ -1,8 +1,5 @@
 package io.spillcache.internal.cli.text;
 
-import com.google.gson.Gson;
-import com.google.gson.GsonBuilder;
-import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -15,7 +12,6 @@ import java.util.Locale;
 /** Numbers and users' text, ready to print in any locale. */
 public final class Text {
   private static final int LONGEST_QUOTE = 60;
-  private static final Gson GSON = new GsonBuilder().serializeNulls().setPrettyPrinting().create();
 
   private Text() {}
 
@@ -84,14 +80,5 @@ public final class Text {
     }
     String reason = e instanceof FileSystemException named ? named.getReason() : e.getMessage();
     return reason == null ? e.getClass().getSimpleName() : reason;
-  }
-
-  public static JsonObject jsonTree(Record value) {
-    return GSON.toJsonTree(value).getAsJsonObject();
-  }
-
-  /** JSON with {@code <} and {@code &} escaped, so that it is safe inside a page too. */
-  public static String json(Object value) {
-    return GSON.toJson(value);
   }
 }

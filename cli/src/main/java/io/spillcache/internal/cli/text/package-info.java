@@ -1,4 +1,4 @@
-/** Sizes, numbers, tables and progress as people type and read them. Touches nothing of ours. */
+/** Sizes, numbers, tables, JSON and progress as typed and printed. Touches nothing of ours. */
 @NullMarked
 package io.spillcache.internal.cli.text;
 

@@ -1,6 +1,6 @@
 package io.spillcache.internal.cli.trace;
 
-/** A stream of requests. Every fault of the input is a {@link BadInputException}. */
+/** A stream of requests. Every fault of the input is a {@code BadInputException}. */
 public interface Trace extends AutoCloseable {
   /** Fills {@code request} with the next one, or returns false at the end. */
   boolean next(Request request);

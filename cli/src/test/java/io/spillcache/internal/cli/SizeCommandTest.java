@@ -150,6 +150,12 @@ class SizeCommandTest {
   }
 
   @Test
+  void warnsWhenTheWarmUpLeavesLittleTime() {
+    assertThat(size(LOOP, "--ram 1MiB --nvm 0 --warm-up 0.99").warnings())
+        .containsExactly("Writes per day are extrapolated from only 39 s of requests.");
+  }
+
+  @Test
   void needsTimesOrARateForRates() {
     Answer untimed = size("a\nb\na\n", "--dwpd 3");
     assertThat(untimed.points().get(0).dwpd()).isNull();

@@ -34,8 +34,6 @@ public final class Sizing {
 
   private static final long SAMPLE_BYTES = 400L << 20;
 
-  private record Run(Setup setup, Prediction prediction, Point point) {}
-
   private final Sample sample;
   private final Question question;
   private final Progress progress;
@@ -76,21 +74,8 @@ public final class Sizing {
                 Comparator.comparingDouble((Run run) -> run.point().cost())
                     .thenComparingDouble(run -> -run.point().hitRatio()));
     Point recommendation = choice.map(Run::point).orElse(null);
-    Answer.Facts facts =
-        new Answer.Facts(
-            name,
-            format,
-            sample.end().requests(),
-            sample.end().reads(),
-            Math.round(sample.keys() / sample.rate()),
-            sample.footprint(0),
-            (sample.end().time() - sample.at(0).time()) / 1e3,
-            warm.requests(),
-            sample.rate() < 1,
-            sample.rate(),
-            sample.keys());
     return new Answer(
-        facts,
+        facts(name, format),
         question.prices(),
         target,
         question.targetHitRatio() != null,
@@ -100,13 +85,22 @@ public final class Sizing {
         recommendation,
         choice.map(run -> Policy.java(run.setup())).orElse(null),
         target <= best ? ramAlone(target) : null,
-        Warnings.of(
-            sample,
-            facts,
-            question,
-            points,
-            runs.stream().map(Run::prediction).toList(),
-            recommendation));
+        Warnings.of(sample, seconds, question, runs, recommendation));
+  }
+
+  private Answer.Facts facts(String name, String format) {
+    return new Answer.Facts(
+        name,
+        format,
+        sample.end().requests(),
+        sample.end().reads(),
+        Math.round(sample.keys() / sample.rate()),
+        sample.footprint(0),
+        (sample.end().time() - sample.at(0).time()) / 1e3,
+        warm.requests(),
+        sample.rate() < 1,
+        sample.rate(),
+        sample.keys());
   }
 
   /** The setup of each of the answer's points. */

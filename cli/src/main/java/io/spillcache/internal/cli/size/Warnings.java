@@ -1,16 +1,15 @@
 package io.spillcache.internal.cli.size;
 
 import io.spillcache.HybridCache;
-import io.spillcache.internal.cli.sim.Prediction;
 import io.spillcache.internal.cli.sim.Sample;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.ram.RamGeometry;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The reasons to doubt an answer. */
@@ -25,81 +24,90 @@ final class Warnings {
 
   private Warnings() {}
 
+  /** {@code seconds} is the time that the figures cover, which leaves out the warm-up. */
   static List<String> of(
-      Sample sample,
-      Answer.Facts trace,
-      Question question,
-      List<Point> points,
-      List<Prediction> predictions,
-      @Nullable Point choice) {
+      Sample sample, double seconds, Question question, List<Run> runs, @Nullable Point choice) {
     List<String> warnings = new ArrayList<>();
-    if (trace.sampled()) {
-      doubtSample(trace, points, predictions)
-          .ifPresent(
-              why ->
-                  warnings.add(
-                      "The sample is too small to trust: " + why + ". Check a point with replay."));
-    }
-    if (predictions.get(0).reads() == 0) {
+    doubtSample(sample, runs)
+        .map(why -> "The sample is too small to trust: " + why + ". Check a point with replay.")
+        .ifPresent(warnings::add);
+    if (runs.get(0).prediction().reads() == 0) {
       warnings.add("There are no reads to measure, so every hit ratio is 0.");
     }
-    if (points.get(0).dwpd() == null) {
-      warnings.add(
-          "The trace spans no time, so write and read rates are unknown"
-              + (question.dwpd() == null ? "" : " and --dwpd was not applied")
-              + ". Give the requests a second with --rate.");
-    } else if (trace.seconds() < SHORT_SECONDS) {
-      warnings.add(
-          "Writes per day are extrapolated from only "
-              + Text.duration(trace.seconds())
-              + " of requests.");
-    }
+    doubtSpan(seconds, question).ifPresent(warnings::add);
     if (sample.timesJump()) {
       warnings.add(
-          "The trace's times jump back, or far ahead, so rates and drive writes are wrong. Sort it, or give the requests a second with --rate.");
+          "The trace's times jump back, or far ahead, so rates and drive writes are wrong."
+              + " Sort it, or give the requests a second with --rate.");
     }
     if (sample.expires()) {
       warnings.add(
-          "Items expire, and the cache frees them sooner than is predicted: RAM hits may be a little higher.");
+          "Items expire, and the cache frees them sooner than is predicted:"
+              + " RAM hits may be a little higher.");
     }
     if (question.dwpd() == null && choice != null && !choice.endures(TYPICAL_DWPD)) {
       warnings.add(
           "The recommendation writes more than the "
               + Text.number(TYPICAL_DWPD)
-              + " drive writes a day that mixed-use drives are commonly rated for. Set a limit with --dwpd.");
+              + " drive writes a day that mixed-use drives are commonly rated for."
+              + " Set a limit with --dwpd.");
     }
-    Point worst = Collections.max(points, Comparator.comparingLong(Point::tooLarge));
-    if (worst.tooLarge() > 0) {
-      warnings.add(
-          String.format(
-              "Too large to store with %s RAM, which takes values up to %s and keys up to %s: %s.",
-              Sizes.format(worst.ramBytes()),
-              Sizes.format(RamGeometry.of(worst.ramBytes()).maxValueSize()),
-              Sizes.format(HybridCache.MAX_KEY_SIZE),
-              Text.count(worst.tooLarge(), "attempt")));
-    }
+    worst(runs, Point::tooLarge).map(Warnings::tooLargeToStore).ifPresent(warnings::add);
     return warnings;
   }
 
-  private static Optional<String> doubtSample(
-      Answer.Facts trace, List<Point> points, List<Prediction> predictions) {
-    if (trace.sampledKeys() < FEWEST_KEYS) {
-      return Optional.of("it has only " + Text.count(trace.sampledKeys(), "key"));
+  private static Optional<String> doubtSample(Sample sample, List<Run> runs) {
+    if (sample.rate() == 1) {
+      return Optional.empty();
     }
-    double error = points.stream().mapToDouble(Point::hitRatioError).max().orElse(0);
+    if (sample.keys() < FEWEST_KEYS) {
+      return Optional.of("it has only " + Text.count(sample.keys(), "key"));
+    }
+    double error = runs.stream().mapToDouble(run -> run.point().hitRatioError()).max().orElse(0);
     if (error > LARGEST_ERROR) {
       return Optional.of(
           "hit ratios may be off by " + Text.number(Math.round(2000 * error) / 10.0) + " points");
     }
-    for (int i = points.size() - 1; i >= 0; i--) {
-      long items = predictions.get(i).ramItemsInSample();
+    for (int i = runs.size() - 1; i >= 0; i--) {
+      long items = runs.get(i).prediction().ramItemsInSample();
       if (items >= 0 && items < FEWEST_RAM_ITEMS) {
         return Optional.of(
-            Sizes.format(points.get(i).ramBytes())
+            Sizes.format(runs.get(i).point().ramBytes())
                 + " RAM scales down to only "
                 + Text.count(items, "item"));
       }
     }
     return Optional.empty();
+  }
+
+  private static Optional<String> doubtSpan(double seconds, Question question) {
+    if (seconds == 0) {
+      return Optional.of(
+          "The trace spans no time, so write and read rates are unknown"
+              + (question.dwpd() == null ? "" : " and --dwpd was not applied")
+              + ". Give the requests a second with --rate.");
+    }
+    if (seconds < SHORT_SECONDS) {
+      return Optional.of(
+          "Writes per day are extrapolated from only " + Text.duration(seconds) + " of requests.");
+    }
+    return Optional.empty();
+  }
+
+  /** The point with the highest count, unless that is 0. */
+  private static Optional<Point> worst(List<Run> runs, ToLongFunction<Point> count) {
+    return runs.stream()
+        .map(Run::point)
+        .filter(point -> count.applyAsLong(point) > 0)
+        .max(Comparator.comparingLong(count));
+  }
+
+  private static String tooLargeToStore(Point point) {
+    return String.format(
+        "Too large to store with %s RAM, which takes values up to %s and keys up to %s: %s.",
+        Sizes.format(point.ramBytes()),
+        Sizes.format(RamGeometry.of(point.ramBytes()).maxValueSize()),
+        Sizes.format(HybridCache.MAX_KEY_SIZE),
+        Text.count(point.tooLarge(), "attempt"));
   }
 }

@@ -173,6 +173,27 @@ class SizeCommandTest {
   }
 
   @Test
+  void repeatsPricesAndLimitsAsTheyWereGiven() {
+    String options = "--ram 16MiB --nvm 0 --ram-price 1234.5 --nvm-price 0.045 --dwpd 0.3125";
+    assertThat(Cli.run(LOOP, "size - " + options).text())
+        .contains("$1,234.50 a GiB of RAM, $0.045 a GiB of flash", "within 0.3125 drive writes");
+  }
+
+  @Test
+  void costsThatDifferLookDifferent() {
+    assertThat(Cli.run(LOOP, "size - --ram 4MiB,5MiB,25GiB,25664MiB --nvm 0").text())
+        .contains("$0.0156", "$0.0195", "$100.00", "$100.25");
+  }
+
+  @Test
+  void ramAloneIsNeverOneTimesAsMuch() {
+    Answer answer = size(LOOP, "--ram 1MiB --nvm 16MiB");
+    double nearly = (0.98 * answer.ramAlone().ramBytes() / MIB - 1) / 16;
+    String options = "--ram 1MiB --nvm 16MiB --ram-price 1 --nvm-price " + nearly;
+    assertThat(Cli.run(LOOP, "size - " + options).text()).contains(", a little more.");
+  }
+
+  @Test
   void refusesAHugeGridBeforeReadingTheTrace() {
     String sizes =
         IntStream.rangeClosed(1, 21).mapToObj(i -> i + "G").collect(Collectors.joining(","));

@@ -3,6 +3,7 @@ package io.spillcache.internal.cli.size;
 import io.spillcache.internal.api.BuiltInAdmission;
 import io.spillcache.internal.cli.sim.Setup;
 import io.spillcache.internal.cli.text.Sizes;
+import io.spillcache.internal.cli.text.Text;
 import java.math.BigDecimal;
 
 /**
@@ -51,6 +52,6 @@ public record Policy(BuiltInAdmission admission, boolean budgeted) {
   }
 
   private String probability() {
-    return BigDecimal.valueOf(admission.probability()).stripTrailingZeros().toPlainString();
+    return Text.exact(BigDecimal.valueOf(admission.probability()));
   }
 }

@@ -2,6 +2,8 @@ package io.spillcache.internal.cli.size;
 
 import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Text;
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -31,9 +33,20 @@ public record Question(
       return ((ramBytes + nvmIndexBytes) * ram + nvmBytes * nvm) / (1 << 30);
     }
 
+    /** A price with every digit that the user gave. */
+    String exact(double price) {
+      BigDecimal digits = BigDecimal.valueOf(price).stripTrailingZeros();
+      return money(String.format(Locale.ROOT, "%,." + Math.max(2, digits.scale()) + "f", digits));
+    }
+
+    /** A cost to the cent, or to three digits where cents would hide the differences. */
     String format(double cost) {
-      String amount =
-          cost >= 100 || cost < 0.01 ? Text.number(cost) : String.format(Locale.ROOT, "%.2f", cost);
+      return cost < 0.1
+          ? exact(BigDecimal.valueOf(cost).round(new MathContext(3)).doubleValue())
+          : money(String.format(Locale.ROOT, "%,.2f", cost));
+    }
+
+    private String money(String amount) {
       return currency + (currency.length() > 1 ? " " : "") + amount;
     }
   }

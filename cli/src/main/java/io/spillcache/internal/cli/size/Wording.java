@@ -44,24 +44,21 @@ final class Wording {
   }
 
   static String prices(Question.Prices prices) {
-    return prices.format(prices.ram())
+    return prices.exact(prices.ram())
         + " a GiB of RAM, "
-        + prices.format(prices.nvm())
+        + prices.exact(prices.nvm())
         + " a GiB of flash";
   }
 
   /** Such as "a hit ratio of 90% within 3 drive writes a day". */
-  static String goal(Answer answer) {
+  private static String goal(Answer answer) {
     Double limit = answer.dwpdLimit();
     return "a hit ratio of "
-        + BigDecimal.valueOf(answer.targetHitRatio())
-            .movePointRight(2)
-            .stripTrailingZeros()
-            .toPlainString()
+        + Text.exact(BigDecimal.valueOf(answer.targetHitRatio()).movePointRight(2))
         + "%"
         + (limit == null || answer.points().get(0).dwpd() == null
             ? ""
-            : " within " + driveWrites(limit));
+            : " within " + driveWrites(Text.exact(BigDecimal.valueOf(limit))));
   }
 
   static String headline(Answer answer) {
@@ -96,24 +93,25 @@ final class Wording {
                     + "% of that."));
     Point alone = answer.ramAlone();
     if (alone != null) {
-      String times = "";
-      if (choice != null && choice.cost() > 0 && alone.cost() != choice.cost()) {
-        times =
-            alone.cost() < choice.cost()
-                ? ", which is less"
-                : ", "
-                    + Text.number(Math.round(10 * alone.cost() / choice.cost()) / 10.0)
-                    + " times as much";
-      }
       sentences.add(
           "RAM alone would take "
               + Sizes.format(alone.ramBytes())
               + " and cost "
               + prices.format(alone.cost())
-              + times
+              + (choice == null ? "" : comparison(alone.cost(), choice.cost()))
               + ".");
     }
     return sentences;
+  }
+
+  private static String comparison(double cost, double chosen) {
+    if (chosen == 0 || cost == chosen) {
+      return "";
+    } else if (cost < chosen) {
+      return ", which is less";
+    }
+    double times = Math.round(10 * cost / chosen) / 10.0;
+    return times == 1 ? ", a little more" : ", " + Text.number(times) + " times as much";
   }
 
   private static List<String> nearMisses(Answer answer) {
@@ -139,11 +137,11 @@ final class Wording {
     return "hits "
         + Text.percent(point.hitRatio())
         + " of reads"
-        + (dwpd == null || point.nvmBytes() == 0 ? "" : " at " + driveWrites(dwpd));
+        + (dwpd == null || point.nvmBytes() == 0 ? "" : " at " + driveWrites(Text.number(dwpd)));
   }
 
-  private static String driveWrites(double dwpd) {
-    return Text.number(dwpd) + (dwpd == 1 ? " drive write a day" : " drive writes a day");
+  private static String driveWrites(String number) {
+    return number + (number.equals("1") ? " drive write a day" : " drive writes a day");
   }
 
   /** The table of points, headings first. Columns that would say nothing are left out. */

@@ -28,7 +28,12 @@ public final class Text {
   public static String number(double value) {
     return value >= 100
         ? count(Math.round(value))
-        : BigDecimal.valueOf(value).round(new MathContext(3)).stripTrailingZeros().toPlainString();
+        : exact(BigDecimal.valueOf(value).round(new MathContext(3)));
+  }
+
+  /** Every digit, with no exponent and no zeros after the last. */
+  public static String exact(BigDecimal value) {
+    return value.stripTrailingZeros().toPlainString();
   }
 
   public static String percent(double ratio) {

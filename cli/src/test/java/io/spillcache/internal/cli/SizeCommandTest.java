@@ -194,6 +194,26 @@ class SizeCommandTest {
   }
 
   @Test
+  void saysWhatIsTooLargeForFlash() {
+    // RAM holds some of the 100 objects, and evicts each of the others once.
+    String trace = Cli.loop(100, 1, 300_000);
+    String grid = "--ram 8MiB --nvm 0,1MiB,2MiB";
+    List<Point> points = size(trace, grid).points();
+    long dropped = points.get(1).nvmTooLarge();
+    assertThat(points).extracting(Point::nvmTooLarge).containsExactly(0L, dropped, 0L);
+    assertThat(dropped).isBetween(73L, 80L);
+    assertThat(points.get(1).nvmBytesWritten()).isZero();
+    assertThat(Cli.run(trace, "size - " + grid).text())
+        .contains(
+            "Too large for flash",
+            "Too large for 1 MiB flash, which takes items up to 256 KiB with their keys: "
+                + dropped
+                + " evictions from 8 MiB RAM.");
+
+    assertThat(size(trace, grid + " --warm-up 0.5").points().get(1).nvmTooLarge()).isEqualTo(50);
+  }
+
+  @Test
   void refusesAHugeGridBeforeReadingTheTrace() {
     String sizes =
         IntStream.rangeClosed(1, 21).mapToObj(i -> i + "G").collect(Collectors.joining(","));

@@ -18,10 +18,24 @@ final class FlashModel {
   /** The log starts here, so that a position of 0 means "not on flash". */
   private static final long START = 1;
 
-  long bytesWritten;
-  long rewriteReads;
-  long mostItems;
+  /** What the tier has done, in the sample. */
+  static final class Counts {
+    long hits;
+    long bytesWritten;
+    long rewriteReads;
+    long tooLarge;
+    long mostItems;
 
+    /** The index's peak stays, since memory must hold that whenever it comes. */
+    void endWarmUp() {
+      hits = 0;
+      bytesWritten = 0;
+      rewriteReads = 0;
+      tooLarge = 0;
+    }
+  }
+
+  private final Counts counts;
   private final Entries entries;
   private final IntPredicate inRam;
   private final LogGeometry geometry;
@@ -41,7 +55,8 @@ final class FlashModel {
   private long oldestRecord = START;
   private long items;
 
-  FlashModel(Entries entries, Setup setup, IntPredicate inRam) {
+  FlashModel(Entries entries, Setup setup, IntPredicate inRam, Counts counts) {
+    this.counts = counts;
     this.entries = entries;
     this.inRam = inRam;
     rate = entries.sample.rate();
@@ -89,10 +104,11 @@ final class FlashModel {
     } else {
       int bytes =
           geometry.aligned(RecordLayout.bytes(entries.sample.keySize(key), entries.size[key]));
-      if (bytes <= geometry.maxRecordBytes()
-          && admission.judge(entries.sample.hash(key), weighed(bytes), wasRead, entries.now)
-              == Spill.WRITTEN) {
-        mostItems = Math.max(mostItems, ++items);
+      if (bytes > geometry.maxRecordBytes()) {
+        counts.tooLarge++;
+      } else if (admission.judge(entries.sample.hash(key), weighed(bytes), wasRead, entries.now)
+          == Spill.WRITTEN) {
+        counts.mostItems = Math.max(counts.mostItems, ++items);
         append(key, bytes);
         while (head - tail > reclaimAbove) {
           reclaimRegion();
@@ -106,7 +122,7 @@ final class FlashModel {
     wasHit.clear(key);
     records.enqueue(((long) key << 32) | bytes);
     head += bytes;
-    bytesWritten += bytes;
+    counts.bytesWritten += bytes;
     admission.charge(bytes);
   }
 
@@ -132,7 +148,7 @@ final class FlashModel {
     if (!rewrites.wants(wasHit.get(key), inRam.test(key))) {
       return false;
     }
-    rewriteReads++;
+    counts.rewriteReads++;
     return rewrites.take(weighed(bytes))
         && !entries.isExpired(key)
         && admission.allowsRewrite(entries.now);

@@ -18,6 +18,7 @@ public record Prediction(
     long nvmReads,
     long nvmItems,
     long tooLarge,
+    long nvmTooLarge,
     double hitRatioError,
     long ramItemsInSample) {
   /** Entries of 8 bytes in tables that are nine tenths full, and the pages' bookkeeping. */

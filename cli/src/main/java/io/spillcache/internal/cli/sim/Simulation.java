@@ -24,6 +24,7 @@ public final class Simulation {
   private final Sample sample;
   private final Entries entries;
   private final int[] missesOf;
+  private final FlashModel.Counts nvm = new FlashModel.Counts();
   private double missedBytes;
   private long tooLarge;
 
@@ -38,19 +39,8 @@ public final class Simulation {
     Simulation simulation = new Simulation(sample);
     Hybrid cache = simulation.new Hybrid(setup);
     simulation.warmUp(cache, warm);
-    cache.resetCounts();
     simulation.run(cache, warm.kept(), sample.end().kept());
-    FlashModel flash = cache.flash;
-    long ramItems = cache.ram.itemsIfFilled();
-    return flash == null
-        ? simulation.prediction(warm, 0, 0, 0, 0, ramItems)
-        : simulation.prediction(
-            warm,
-            cache.nvmHits,
-            flash.bytesWritten,
-            cache.nvmHits + flash.rewriteReads,
-            flash.mostItems,
-            ramItems);
+    return simulation.prediction(warm, cache.ram.itemsIfFilled());
   }
 
   /** Predicts a cache that never evicts and takes any object, which no real one can beat. */
@@ -59,7 +49,7 @@ public final class Simulation {
     Model cache = simulation.new Boundless();
     simulation.warmUp(cache, warm);
     simulation.run(cache, warm.kept(), sample.end().kept());
-    return simulation.prediction(warm, 0, 0, 0, 0, -1);
+    return simulation.prediction(warm, -1);
   }
 
   private void warmUp(Model cache, Mark warm) {
@@ -67,6 +57,7 @@ public final class Simulation {
     Arrays.fill(missesOf, 0);
     missedBytes = 0;
     tooLarge = 0;
+    nvm.endWarmUp();
   }
 
   private void run(Model cache, int from, int to) {
@@ -97,8 +88,7 @@ public final class Simulation {
    * Scales misses, and not hits, against the exact count of reads: the few hottest keys would sway
    * a count of hits by whether they fell in the sample, but they hardly ever miss.
    */
-  private Prediction prediction(
-      Mark warm, long nvmHits, long bytesWritten, long nvmReads, long nvmItems, long ramItems) {
+  private Prediction prediction(Mark warm, long ramItems) {
     long reads = sample.end().reads() - warm.reads();
     double readBytes = sample.end().readBytes() - warm.readBytes();
     long sampledMisses = 0;
@@ -111,13 +101,14 @@ public final class Simulation {
     long misses = Math.min(reads, scaled(sampledMisses));
     return new Prediction(
         reads,
-        Math.min(reads - misses, scaled(nvmHits)),
+        Math.min(reads - misses, scaled(nvm.hits)),
         misses,
         readBytes == 0 || misses == reads ? 0 : Math.max(0, 1 - missedBytes / rate / readBytes),
-        scaled(bytesWritten),
-        scaled(nvmReads),
-        scaled(nvmItems),
+        scaled(nvm.bytesWritten),
+        scaled(nvm.hits + nvm.rewriteReads),
+        scaled(nvm.mostItems),
         scaled(tooLarge),
+        scaled(nvm.tooLarge),
         reads == 0 ? 0 : Math.sqrt((1 - rate) * squares) / rate / reads,
         ramItems);
   }
@@ -128,23 +119,14 @@ public final class Simulation {
 
   private final class Hybrid implements Model {
     final RamModel ram;
-    final @Nullable FlashModel flash;
-    long nvmHits;
+    private final @Nullable FlashModel flash;
     private final int maxValueSize;
 
     Hybrid(Setup setup) {
       RamGeometry geometry = RamGeometry.of(setup.ramBytes());
       maxValueSize = geometry.maxValueSize();
       ram = new RamModel(sample, geometry, this::evicted);
-      flash = setup.nvmBytes() == 0 ? null : new FlashModel(entries, setup, ram::contains);
-    }
-
-    void resetCounts() {
-      nvmHits = 0;
-      if (flash != null) {
-        flash.bytesWritten = 0;
-        flash.rewriteReads = 0;
-      }
+      flash = setup.nvmBytes() == 0 ? null : new FlashModel(entries, setup, ram::contains, nvm);
     }
 
     private void evicted(int key, boolean wasRead) {
@@ -169,7 +151,7 @@ public final class Simulation {
       int bytes = Item.blockBytes(sample.keySize(key), entries.size[key], true);
       ram.allocate(key, bytes);
       ram.link(key, bytes, true);
-      nvmHits++;
+      nvm.hits++;
       return true;
     }
 

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param hitRatioError the standard error from sampling
  * @param tooLarge writes and fills whose key or value this cache cannot hold
+ * @param nvmTooLarge RAM evictions that are dropped for being too large for this flash tier
  */
 public record Point(
     long ramBytes,
@@ -27,6 +28,7 @@ public record Point(
     long nvmHits,
     long misses,
     long tooLarge,
+    long nvmTooLarge,
     long nvmBytesWritten,
     @Nullable Double dwpd,
     @Nullable Double nvmReadsPerSecond,
@@ -51,6 +53,7 @@ public record Point(
         p.nvmHits(),
         p.misses(),
         p.tooLarge(),
+        p.nvmTooLarge(),
         p.nvmBytesWritten(),
         seconds == 0 ? null : driveWrites * DAY_SECONDS / seconds,
         seconds == 0 ? null : p.nvmReads() / seconds,

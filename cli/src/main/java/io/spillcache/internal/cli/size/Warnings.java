@@ -4,6 +4,7 @@ import io.spillcache.HybridCache;
 import io.spillcache.internal.cli.sim.Sample;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
+import io.spillcache.internal.nvm.LogGeometry;
 import io.spillcache.internal.ram.RamGeometry;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -53,6 +54,7 @@ final class Warnings {
               + " Set a limit with --dwpd.");
     }
     worst(runs, Point::tooLarge).map(Warnings::tooLargeToStore).ifPresent(warnings::add);
+    worst(runs, Point::nvmTooLarge).map(Warnings::tooLargeForFlash).ifPresent(warnings::add);
     return warnings;
   }
 
@@ -109,5 +111,14 @@ final class Warnings {
         Sizes.format(RamGeometry.of(point.ramBytes()).maxValueSize()),
         Sizes.format(HybridCache.MAX_KEY_SIZE),
         Text.count(point.tooLarge(), "attempt"));
+  }
+
+  private static String tooLargeForFlash(Point point) {
+    return String.format(
+        "Too large for %s flash, which takes items up to %s with their keys: %s from %s RAM.",
+        Sizes.format(point.nvmBytes()),
+        Sizes.format(LogGeometry.ofFile(point.nvmBytes()).maxRecordBytes()),
+        Text.count(point.nvmTooLarge(), "eviction"),
+        Sizes.format(point.ramBytes()));
   }
 }

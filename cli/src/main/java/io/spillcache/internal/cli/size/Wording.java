@@ -166,6 +166,9 @@ final class Wording {
     if (points.stream().anyMatch(p -> p.tooLarge() > 0)) {
       columns.put("Too large", p -> Text.count(p.tooLarge()));
     }
+    if (points.stream().anyMatch(p -> p.nvmTooLarge() > 0)) {
+      columns.put("Too large for flash", ofFlash(p -> Text.count(p.nvmTooLarge())));
+    }
     columns.put("Cost", p -> answer.pricesPerGiB().format(p.cost()));
     List<List<String>> rows = new ArrayList<>();
     rows.add(List.copyOf(columns.keySet()));

@@ -230,6 +230,17 @@ class SizeCommandTest {
   }
 
   @Test
+  void thePageNamesTheTraceButNotItsDirectory() throws IOException {
+    Path trace = Files.createDirectory(directory.resolve("acme-merger")).resolve("monday.txt");
+    Files.writeString(trace, LOOP);
+    Path page = directory.resolve("report.html");
+    assertThat(Cli.run("", "size --ram 1MiB --nvm 0", trace, "--report", page).status()).isZero();
+    assertThat(Files.readString(page))
+        .contains("<h1>Cache sizing for monday.txt</h1>", "\"name\": \"monday.txt\"")
+        .doesNotContain("acme-merger");
+  }
+
+  @Test
   void namesStayTextInThePageAndTheCsv() throws IOException {
     Path trace =
         Files.writeString(

@@ -1,7 +1,9 @@
 package io.spillcache.internal.cli.size;
 
+import com.google.gson.JsonObject;
 import io.spillcache.internal.cli.text.Json;
 import io.spillcache.internal.cli.text.Text;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
@@ -22,8 +24,13 @@ public final class HtmlReport {
   private HtmlReport() {}
 
   public static String render(Answer answer) throws IOException {
+    // A page gets passed around, and the directories of its trace are nobody else's business.
+    String name = new File(answer.trace().name()).getName();
+    JsonObject data = Json.tree(answer);
+    data.getAsJsonObject("trace").addProperty("name", name);
+
     Map<String, String> slots = new HashMap<>();
-    slots.put("name", escape(answer.trace().name().replaceFirst("(?s).*/", "")));
+    slots.put("name", escape(name));
     slots.put("trace", escape(Wording.trace(answer.trace())));
     slots.put("verdict", answer.recommendation() == null ? "No recommendation" : "Recommended");
     slots.put("headline", escape(Wording.headline(answer)));
@@ -41,7 +48,7 @@ public final class HtmlReport {
     slots.put("format", escape(answer.trace().format()));
     slots.put("prices", escape(Wording.prices(answer.pricesPerGiB())));
     slots.put("typicalDwpd", Text.number(Warnings.TYPICAL_DWPD));
-    slots.put("answer", Json.text(answer));
+    slots.put("answer", Json.text(data));
     slots.put("style", resource("report.css"));
     slots.put("script", resource("report.js"));
     slots.put("echarts", resource(ECHARTS));

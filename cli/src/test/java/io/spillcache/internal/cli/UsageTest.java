@@ -23,6 +23,7 @@ class UsageTest {
           replay --format keys                 | --format needs a TRACE
           replay - --skew 1                    | --skew is for the built-in workload
           replay - --format xml                | "xml" is not one of
+          replay - --format ?                  | "?" is not one of
           replay - --columns colour=3          | --columns: "colour=3"
           replay no-such-file                  | no-such-file: no such file
           replay .                             | this is a directory

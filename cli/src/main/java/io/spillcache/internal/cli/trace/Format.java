@@ -23,8 +23,9 @@ public enum Format {
   }
 
   public static Format parse(String text) {
+    String name = Column.normalize(text);
     for (Format format : values()) {
-      if (format.aliases.contains("," + Column.normalize(text) + ",")) {
+      if (!name.isEmpty() && format.aliases.contains("," + name + ",")) {
         return format;
       }
     }

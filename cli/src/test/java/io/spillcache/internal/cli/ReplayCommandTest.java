@@ -86,6 +86,13 @@ class ReplayCommandTest {
   }
 
   @Test
+  void aWriteBudgetNeedsTimeToPass() {
+    Cli run = Cli.run("a\nb\n", "replay - --nvm 0 --write-budget 1GiB");
+    assertThat(run.status()).isEqualTo(2);
+    assertThat(run.err()).contains("--rate");
+  }
+
+  @Test
   void aBadLineLeavesNoFiles() {
     Cli run =
         Cli.run(

@@ -55,13 +55,6 @@ class SizeCommandTest {
         .anyMatch(text -> text.contains("jump"));
   }
 
-  @Test
-  void aWriteBudgetNeedsTimeToPass() {
-    Cli run = Cli.run("a\nb\n", "replay - --nvm 0 --write-budget 1GiB");
-    assertThat(run.status()).isEqualTo(2);
-    assertThat(run.err()).contains("--rate");
-  }
-
   /** By name, since reading them into an {@link Answer} would follow a renamed field. */
   @Test
   void theJsonSaysWhatWasAskedAndSimulated() {

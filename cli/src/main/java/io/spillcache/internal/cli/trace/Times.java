@@ -14,6 +14,10 @@ import org.jspecify.annotations.Nullable;
 /** Reads a trace's times, ISO 8601 or numeric, as milliseconds. */
 final class Times {
   private static final Pattern COMPACT_DATE = Pattern.compile("(19|20)\\d\\d[01]\\d[0-3]\\d{7}");
+
+  /** A spreadsheet's days since 1900, from 2009 to 2036, with the time of day as a fraction. */
+  private static final Pattern SERIAL_DATE = Pattern.compile("4\\d{4}\\.\\d{4,}");
+
   private static final Pattern ISO =
       Pattern.compile(
           "(\\d{4})[-/](\\d\\d)[-/](\\d\\d)(?:[Tt ](\\d\\d?):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d{1,9}))?)?)?"
@@ -92,6 +96,13 @@ final class Times {
       return isoMillis(text);
     }
     Fields.refuseRounded(row, field, Column.TIME);
+    if (unit == null && SERIAL_DATE.matcher(text).matches()) {
+      throw Fields.bad(
+          Column.TIME,
+          text,
+          "which looks like a spreadsheet's count of days:"
+              + " write it as 2024-01-31T12:00:00, or give --time-unit");
+    }
     if (Fields.isNumber(text)) {
       BigDecimal number = new BigDecimal(text);
       long nanos = unitFor(number.doubleValue(), row, field).nanos;

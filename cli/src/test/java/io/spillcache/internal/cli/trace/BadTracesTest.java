@@ -47,6 +47,7 @@ class BadTracesTest {
         arguments("key,size_kb\na,1\n", "\"size_kb\" may be the size"),
         arguments("Block I/O trace\n1 a 10\n2 b 20\n", "line 1: this may be a header, or a title"),
         arguments("key,time\na,20240131120000\n", "looks like a date"),
+        arguments("key,time\na,45364.41672\n", "looks like a spreadsheet's count of days"),
         arguments(
             "key,time\na,1.70672E+12\n", "line 2: time is \"1.70672E+12\", which a spreadsheet"),
         arguments(

@@ -188,6 +188,14 @@ class FormatsTest {
   }
 
   @Test
+  void secondsThatResembleASpreadsheetDateCanStillBeRead() {
+    TraceSettings seconds = new TraceSettings(Format.AUTO, Map.of(), 1, TimeUnit.SECONDS, 0, false);
+    assertThat(read(utf8("45364.41672 a 1\n"), seconds).get(0).time()).isEqualTo(45_364_416);
+    assertThat(read("45364.416 a 1\n").get(0).time()).isEqualTo(45_364_416);
+    assertThat(read("0 a 1\n45364.41672 a 1\n").get(1).time()).isEqualTo(45_364_416);
+  }
+
+  @Test
   void aRateOrAUnitOverridesTheTimes() {
     TraceSettings rate = new TraceSettings(Format.AUTO, Map.of(), 1, null, 4, false);
     assertThat(read(utf8(CLEAN), rate)).extracting(Seen::time).containsExactly(0L, 250L, 500L);

@@ -101,6 +101,9 @@ class HistoryTest {
       assertThat(stats.ramItemBytes()).isZero();
       assertThat(stats.nvmUnreadable() + stats.nvmErrors()).isZero();
       assertThat(stats.ramHits()).isPositive();
+      // The ledger accepts any miss, so a history in which nothing moved would pass.
+      assertThat(stats.ramEvictions()).isPositive();
+      assertThat(stats.nvmHits() > 0).as("flash hits").isEqualTo(test.flash != Flash.NONE);
     }
   }
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.spillcache.HybridCache;
 import io.spillcache.ReadHandle;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.WriteHandle;
@@ -172,6 +173,28 @@ class LifetimeTest extends Scenario {
     assertThatIllegalStateException().isThrownBy(() -> view.writeLong(0, 1));
     assertThat(stray.getInt(0)).as("the memory has been given back").isZero();
     stray.put(new byte[8 * KIB]);
+  }
+
+  @InRam
+  void aStrayBufferOutlivesTheCollectionOfAPersistentCache(Setup setup) {
+    config.persistence(directory.resolve("state")).sharedMemoryDirectory(directory);
+    config.nativeAccess(setup.nativeAccess());
+    ByteBuffer stray = strayBufferOfAClosedCache();
+
+    try (HybridCache next = HybridCache.create(config.build())) {
+      next.put("k", Values.value("k", 2, 8 * KIB));
+      System.gc(); // Unmaps whatever the buffer does not keep reachable.
+      stray.put(new byte[8 * KIB]);
+
+      assertThat(versionOf("k", next.get("k"))).isEqualTo(2);
+    }
+  }
+
+  private ByteBuffer strayBufferOfAClosedCache() {
+    try (HybridCache first = HybridCache.create(config.build());
+        WriteHandle item = first.allocate("k", 8 * KIB)) {
+      return item.memory();
+    }
   }
 
   @Everywhere

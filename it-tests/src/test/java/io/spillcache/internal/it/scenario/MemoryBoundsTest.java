@@ -258,7 +258,7 @@ class MemoryBoundsTest {
 
       cycle(args[0], 200);
 
-      // Keeping the RAM tier of just one setup would take 50 MiB.
+      // Keeping the RAM tier of just one setup, persistent or not, would take 25 MiB.
       assertThat(residentBytes() - resident).as("resident growth").isLessThan(24 * MIB);
       assertThat(descriptors()).as("descriptors").isLessThanOrEqualTo(descriptors);
       assertThat(status("Threads")).as("threads, some still ending").isLessThan(threads + 20);
@@ -270,6 +270,11 @@ class MemoryBoundsTest {
       for (int time = 0; time < times; time++) {
         Setup setup = FLASH.get(time % FLASH.size());
         Rig rig = rig(directory, setup);
+        if (time / FLASH.size() % 2 == 1) {
+          // Shared memory is given back in another way than private memory.
+          rig.config.persistence(rig.directory.resolve("state"));
+          rig.config.sharedMemoryDirectory(rig.directory.resolve("memory"));
+        }
         rig.start(setup);
         try (HybridCache cache = rig.cache) {
           for (int i = 0; i < 34; i++) {

@@ -53,6 +53,28 @@ class ThreadingTest extends Scenario {
   }
 
   @OnFlash
+  void aRemoveCallbackMayWaitInEveryWayOnACallerOrAWorker(Setup setup) {
+    Queue<Integer> seen = new ConcurrentLinkedQueue<>();
+    config.removeCallback(
+        item -> {
+          int number = Integer.parseInt(text(item.key()).substring("doomed".length()));
+          seen.add(waitFor("other" + number, number));
+        });
+    start(setup);
+    load("doomed", 10, 100);
+    load("other", 10, 100);
+    spillAll();
+    // The callback for an item in RAM runs on the caller, and for one on flash on a worker.
+    assertThat(countLoaded("doomed", 5)).isEqualTo(5);
+
+    IntStream.range(0, 10).forEach(i -> cache.remove("doomed" + i));
+    cache.flush();
+
+    assertThat(seen).hasSize(10).containsOnly(1);
+    assertThat(cache.stats().nvmHits()).isEqualTo(15);
+  }
+
+  @OnFlash
   void moreContinuationsThanWorkersMayEachWaitForAnotherFlashHit(Setup setup) {
     start(setup);
     assertThat(waitInContinuations(1500)).containsOnly(1);
@@ -128,6 +150,32 @@ class ThreadingTest extends Scenario {
     callers.forEach(CompletableFuture::join);
 
     assertThat(countLoaded("k", 20)).isEqualTo(20);
+    assertThat(cache.stats().nvmErrors()).isZero();
+  }
+
+  /** A held read never reaches the device, whose channel an interrupt could close. */
+  @OnFlash
+  void interruptsDuringRealReadsCostNoValue(Setup setup) {
+    start(setup);
+    load("k", 300, 8 * KIB);
+    spillAll();
+    CompletableFuture<Thread> caller = new CompletableFuture<>();
+    CompletableFuture<Void> reading =
+        inBackground(
+            () -> {
+              caller.complete(Thread.currentThread());
+              for (int i = 0; i < 300; i++) {
+                Thread.interrupted();
+                assertThat(version("k" + i)).isEqualTo(1);
+              }
+            });
+
+    while (!reading.isDone()) {
+      caller.join().interrupt();
+    }
+
+    reading.join();
+    assertThat(countLoaded("k", 300)).isEqualTo(300);
     assertThat(cache.stats().nvmErrors()).isZero();
   }
 

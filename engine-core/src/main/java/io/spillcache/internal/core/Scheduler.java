@@ -12,10 +12,15 @@ import java.util.function.BooleanSupplier;
 public interface Scheduler {
   long FOREVER = Long.MAX_VALUE;
 
-  /** Runs users' code: continuations and remove callbacks. Tasks may block. */
+  /** Runs users' continuations. Tasks may block. */
   Executor workers();
 
-  /** Whether the calling thread is one of the {@link #workers()}. */
+  /**
+   * Runs the remove callback, on workers of its own: any number of continuations may wait for it.
+   */
+  Executor callbacks();
+
+  /** Whether the calling thread belongs to {@link #workers()} or {@link #callbacks()}. */
   default boolean isWorker() {
     return false;
   }
@@ -23,7 +28,10 @@ public interface Scheduler {
   /** Gives idle workers a chore that does not block, and tells whether it found work to do. */
   default void whenIdle(BooleanSupplier chore) {}
 
-  /** One thread for the fills that must wait for room, which an I/O thread may not. */
+  /**
+   * One thread for the fills that must wait for room, which an I/O thread may not, and for long
+   * batches.
+   */
   Executor filler();
 
   /** One thread for reclaim and housekeeping. Tasks neither block nor run users' code. */

@@ -21,41 +21,47 @@ public final class ThreadScheduler implements Scheduler {
   private static final int MAX_WORKERS = 512;
 
   private final ForkJoinPool workerPool;
+  private final ForkJoinPool callbackPool;
   private final ExecutorService fillerThread;
   private final ScheduledThreadPoolExecutor maintenanceThread;
   private final Relay workers;
+  private final Relay callbacks;
   private final Executor filler;
   private final Executor maintenance;
 
   public ThreadScheduler(String name) {
     int cores = Math.min(MAX_WORKERS / 2, Math.max(2, Runtime.getRuntime().availableProcessors()));
-    ClassLoader loader = Thread.currentThread().getContextClassLoader();
-    // This pool adds a thread for one that waits on a future, so continuations may block on the
-    // cache.
-    workerPool =
-        new ForkJoinPool(
-            cores,
-            pool -> {
-              ForkJoinWorkerThread thread =
-                  ForkJoinPool.defaultForkJoinWorkerThreadFactory.newThread(pool);
-              thread.setName(name + "-worker");
-              thread.setContextClassLoader(loader);
-              return thread;
-            },
-            null,
-            true,
-            cores,
-            MAX_WORKERS,
-            1,
-            saturated -> true,
-            30,
-            TimeUnit.SECONDS);
+    workerPool = growingPool(name + "-worker", cores);
+    callbackPool = growingPool(name + "-callback", cores);
     fillerThread = Executors.newSingleThreadExecutor(daemon(name + "-filler"));
     maintenanceThread = new ScheduledThreadPoolExecutor(1, daemon(name + "-maintenance"));
     // One processor is left to the I/O thread.
     workers = new Relay(orCaller(workerPool), cores - 1);
+    callbacks = new Relay(orCaller(callbackPool), cores - 1);
     filler = orCaller(fillerThread);
     maintenance = orCaller(task -> maintenanceThread.execute(logging(task)));
+  }
+
+  /** It adds a thread for one that waits on a future, so its tasks may block on the cache. */
+  private static ForkJoinPool growingPool(String name, int cores) {
+    ClassLoader loader = Thread.currentThread().getContextClassLoader();
+    return new ForkJoinPool(
+        cores,
+        pool -> {
+          ForkJoinWorkerThread thread =
+              ForkJoinPool.defaultForkJoinWorkerThreadFactory.newThread(pool);
+          thread.setName(name);
+          thread.setContextClassLoader(loader);
+          return thread;
+        },
+        null,
+        true,
+        cores,
+        MAX_WORKERS,
+        1,
+        saturated -> true,
+        30,
+        TimeUnit.SECONDS);
   }
 
   private static ThreadFactory daemon(String name) {
@@ -93,6 +99,11 @@ public final class ThreadScheduler implements Scheduler {
   }
 
   @Override
+  public Executor callbacks() {
+    return callbacks;
+  }
+
+  @Override
   public void whenIdle(BooleanSupplier chore) {
     workers.whenIdle(chore);
   }
@@ -100,7 +111,7 @@ public final class ThreadScheduler implements Scheduler {
   @Override
   public boolean isWorker() {
     return Thread.currentThread() instanceof ForkJoinWorkerThread thread
-        && thread.getPool().equals(workerPool);
+        && (thread.getPool().equals(workerPool) || thread.getPool().equals(callbackPool));
   }
 
   @Override
@@ -164,5 +175,6 @@ public final class ThreadScheduler implements Scheduler {
     maintenanceThread.shutdown();
     fillerThread.shutdown();
     workerPool.shutdown();
+    callbackPool.shutdown();
   }
 }

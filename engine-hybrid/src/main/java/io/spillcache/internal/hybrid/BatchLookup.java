@@ -9,7 +9,10 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** Looks many keys up, with enough reads under way to fill the device's queue, but no more. */
+/**
+ * Looks many keys up, with enough reads under way to fill the device's queue, but no more. It needs
+ * no worker until it ends, since they may all be waiting for batches.
+ */
 final class BatchLookup {
   private static final int WINDOW = 128;
 
@@ -36,6 +39,9 @@ final class BatchLookup {
   }
 
   CompletableFuture<List<byte @Nullable []>> start() {
+    if (parts.removals != null) {
+      parts.removals.helpReading();
+    }
     for (int lane = 0; lane < WINDOW && next.get() < keys.length; lane++) {
       lanes.incrementAndGet();
       runLane();
@@ -55,15 +61,15 @@ final class BatchLookup {
       for (int i = next.getAndIncrement();
           i < keys.length && failure == null && !result.isDone();
           i = next.getAndIncrement()) {
-        CompletableFuture<byte @Nullable []> value = lookups.getAsync(keys[i], null);
+        CompletableFuture<byte @Nullable []> value = lookups.getForBatch(keys[i]);
         if (!value.isDone()) {
           resumeAfter(value, i);
           return;
         }
         values[i] = value.join();
       }
-    } catch (RuntimeException thrown) {
-      failure = thrown instanceof CompletionException ? thrown.getCause() : thrown;
+    } catch (RuntimeException | Error thrown) {
+      fail(thrown);
     }
     endLane();
   }
@@ -74,10 +80,19 @@ final class BatchLookup {
             (value, thrown) -> {
               values[index] = value;
               if (thrown != null) {
-                failure = thrown;
+                fail(thrown);
               }
-              runLane();
+              // This may be an I/O thread, which a long run of RAM hits would hold up.
+              if (next.get() < keys.length) {
+                parts.scheduler.filler().execute(this::runLane);
+              } else {
+                endLane();
+              }
             });
+  }
+
+  private void fail(Throwable thrown) {
+    failure = thrown instanceof CompletionException ? thrown.getCause() : thrown;
   }
 
   private void endLane() {

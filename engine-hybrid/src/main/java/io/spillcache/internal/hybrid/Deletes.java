@@ -29,7 +29,7 @@ final class Deletes {
     } finally {
       section.leave();
     }
-    keepPace();
+    keepPace(0);
     return removed;
   }
 
@@ -91,9 +91,12 @@ final class Deletes {
     return parts.flash != null && parts.flash.invalidate(hash, key);
   }
 
-  /** Slows a writer that ends flash items faster than they can be read for their callbacks. */
-  void keepPace() {
+  /** Slows a writer that ends flash items faster than they can be read and called back. */
+  void keepPace(int written) {
     FlashTier flash = parts.flash;
+    if (parts.removals != null) {
+      parts.removals.helpWriting(written);
+    }
     if (flash != null && flash.isCrowded()) {
       parts.awaitFlash(flash::awaitDepartures);
     }

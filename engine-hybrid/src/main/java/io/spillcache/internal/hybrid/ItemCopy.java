@@ -7,7 +7,7 @@ import java.util.List;
 
 /** An item on the Java heap, for code that must not hold cache memory while it runs. */
 final class ItemCopy {
-  private static final int OVERHEAD_BYTES = 160;
+  static final int OVERHEAD_BYTES = 160;
 
   final long created;
   final long expiry;

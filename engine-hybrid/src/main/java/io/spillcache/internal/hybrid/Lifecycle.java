@@ -78,6 +78,7 @@ final class Lifecycle {
 
   @CanIgnoreReturnValue
   private int enter(int counter) {
+    checkOpen(); // Or a stream of refused calls could keep the closer from ever counting 0.
     int stripe = counters.stripe();
     counters.addFenced(stripe, counter, 1);
     if (state != State.OPEN) {

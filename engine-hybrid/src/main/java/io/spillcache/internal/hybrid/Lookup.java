@@ -10,6 +10,7 @@ import io.spillcache.internal.core.Scheduler;
 import io.spillcache.internal.nvm.Ref;
 import io.spillcache.internal.ram.Item;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
@@ -171,6 +172,18 @@ final class Lookup {
       section.parts.scheduler.await(done, Scheduler.FOREVER);
     }
     return item;
+  }
+
+  /** The copy, in a future that completes on the thread that publishes it. */
+  CompletableFuture<byte @Nullable []> valueWhenDone() {
+    return done.thenApply(
+        published -> {
+          refund();
+          if (failure != null) {
+            throw new CompletionException(failure);
+          }
+          return value;
+        });
   }
 
   /** Completes a user's future with the result, through {@code succeed}, or with the failure. */

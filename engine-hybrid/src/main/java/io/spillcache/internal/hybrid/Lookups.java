@@ -10,7 +10,6 @@ import io.spillcache.internal.hybrid.Lookup.Want;
 import io.spillcache.internal.ram.Reader;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +18,16 @@ import org.jspecify.annotations.Nullable;
  * enters the key's section, looks at RAM again, and otherwise joins a {@link Fill} from flash.
  */
 final class Lookups {
+  /** Who starts a lookup. */
+  private enum Caller {
+    /** A user's thread that waits for the result. */
+    WAITING,
+    /** A user's thread that goes on. */
+    ASYNC,
+    /** Possibly an engine thread, which must run no callback. */
+    ENGINE
+  }
+
   private static final byte[] EMPTY = new byte[0];
 
   private final Parts parts;
@@ -51,7 +60,7 @@ final class Lookups {
       }
     }
     if (item <= 0 && useFlash && (item == Reader.UNSURE || !ramOnly)) {
-      return new Handle(section, 0, 0, start(section, hash, key, Want.READ, false));
+      return new Handle(section, 0, 0, start(section, hash, key, Want.READ, Caller.ASYNC));
     }
     if (counted) {
       counters.add(stripe, item > 0 ? RAM_HITS : MISSES, 1);
@@ -62,7 +71,7 @@ final class Lookups {
   WriteHandle findToWrite(byte[] key) {
     long hash = parts.hash(key);
     Section section = parts.section(hash);
-    return new WritableHandle(section, 0, 0, start(section, hash, key, Want.WRITE, false));
+    return new WritableHandle(section, 0, 0, start(section, hash, key, Want.WRITE, Caller.ASYNC));
   }
 
   int get(byte[] key, byte[] into) {
@@ -73,7 +82,7 @@ final class Lookups {
       parts.count(length >= 0 ? RAM_HITS : MISSES);
       return length;
     }
-    byte[] value = start(section, hash, key, Want.COPY, true).await().value;
+    byte[] value = start(section, hash, key, Want.COPY, Caller.WAITING).await().value;
     if (value != null && value.length <= into.length) {
       System.arraycopy(value, 0, into, 0, value.length);
     }
@@ -86,15 +95,10 @@ final class Lookups {
     byte[] value = copyFromRam(section, hash, key);
     return value != null || isCertainMiss(section, hash, key)
         ? value
-        : start(section, hash, key, Want.COPY, true).await().value;
+        : start(section, hash, key, Want.COPY, Caller.WAITING).await().value;
   }
 
   CompletableFuture<byte @Nullable []> getAsync(byte[] key) {
-    return getAsync(key, parts.config.executor().orElse(null));
-  }
-
-  /** Completes on {@code executor}, or on a worker if it is null. */
-  CompletableFuture<byte @Nullable []> getAsync(byte[] key, @Nullable Executor executor) {
     long hash = parts.hash(key);
     Section section = parts.section(hash);
     byte[] value = copyFromRam(section, hash, key);
@@ -103,17 +107,29 @@ final class Lookups {
     }
     DeliveredFuture<byte @Nullable []> result = new DeliveredFuture<>();
     try {
-      Lookup lookup = start(section, hash, key, Want.COPY, false);
-      lookup.deliver(result, executor, () -> result.complete(lookup.value));
+      Lookup lookup = start(section, hash, key, Want.COPY, Caller.ASYNC);
+      lookup.deliver(
+          result, parts.config.executor().orElse(null), () -> result.complete(lookup.value));
     } catch (RejectedExecutionException overloaded) {
       result.completeExceptionally(overloaded);
     }
     return result;
   }
 
+  /** As {@link #getAsync}, but it completes on whichever thread ends the read: not for users. */
+  CompletableFuture<byte @Nullable []> getForBatch(byte[] key) {
+    long hash = parts.hash(key);
+    Section section = parts.section(hash);
+    byte[] value = copyFromRam(section, hash, key);
+    return value != null || isCertainMiss(section, hash, key)
+        ? CompletableFuture.completedFuture(value)
+        : start(section, hash, key, Want.COPY, Caller.ENGINE).valueWhenDone();
+  }
+
   /** Reads the record of a hash's flash entry, whoever's it is, and promotes nothing. */
   Lookup probe(long hash, boolean callerWaits) {
-    return start(parts.section(hash), hash, EMPTY, Want.PROBE, callerWaits);
+    return start(
+        parts.section(hash), hash, EMPTY, Want.PROBE, callerWaits ? Caller.WAITING : Caller.ASYNC);
   }
 
   /** Takes a fill off the I/O thread's hands, and tells whether there was one. */
@@ -169,9 +185,9 @@ final class Lookups {
     return length;
   }
 
-  private Lookup start(Section section, long hash, byte[] key, Want want, boolean callerWaits) {
-    if (parts.removals != null) {
-      parts.removals.helpIfBacklogged();
+  private Lookup start(Section section, long hash, byte[] key, Want want, Caller caller) {
+    if (parts.removals != null && caller != Caller.ENGINE) {
+      parts.removals.helpReading();
     }
     Lookup lookup = new Lookup(section, hash, key, want);
     Fill fill = null;
@@ -182,11 +198,11 @@ final class Lookups {
     try {
       section.enter();
       try {
-        fill = Fill.route(lookup, !callerWaits && want != Want.PROBE);
+        fill = Fill.route(lookup, caller != Caller.WAITING && want != Want.PROBE);
         routed = true;
       } finally {
         // A fill that others may have joined must start before any callback can block this thread.
-        section.leave(fill == null);
+        section.leave(fill == null && caller != Caller.ENGINE);
       }
     } finally {
       if (!routed && want.pins()) {
@@ -194,7 +210,7 @@ final class Lookups {
       }
     }
     if (fill != null) {
-      fill.start(callerWaits && parts.scheduler.mayWaitInKernel());
+      fill.start(caller == Caller.WAITING && parts.scheduler.mayWaitInKernel());
     }
     return lookup;
   }

@@ -1,5 +1,6 @@
 package io.spillcache.internal.hybrid;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.RemoveContext;
 import io.spillcache.RemovedItem;
 import io.spillcache.internal.core.Scheduler;
@@ -55,7 +56,11 @@ final class Removals implements FlashListener {
     }
   }
 
+  /**
+   * Reclaim and the reaper pause above this. Writers help from half of it, and readers from twice.
+   */
   private static final long MAX_QUEUED_BYTES = 4 << 20;
+
   private static final long CLOSING_PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   /** Set while a thread is in the callback: what that causes waits here, and does not recurse. */
@@ -131,25 +136,42 @@ final class Removals implements FlashListener {
     for (Notice notice : notices) {
       queuedBytes.addAndGet(notice.bytes());
       queue.add(notice);
-      scheduler.workers().execute(this::runQueued);
+      scheduler.callbacks().execute(this::runQueued);
     }
   }
 
-  private void runQueued() {
+  /** Returns the bytes of the notice that it ran, or 0 if there was none. */
+  @CanIgnoreReturnValue
+  private long runQueued() {
     Notice notice = queue.poll();
-    if (notice != null) {
-      long before = queuedBytes.getAndAdd(-notice.bytes());
-      if (before > MAX_QUEUED_BYTES && before - notice.bytes() <= MAX_QUEUED_BYTES) {
-        onRelief.run();
-      }
-      run(List.of(notice));
+    if (notice == null) {
+      return 0;
     }
+    long before = queuedBytes.getAndAdd(-notice.bytes());
+    if (before > MAX_QUEUED_BYTES && before - notice.bytes() <= MAX_QUEUED_BYTES) {
+      onRelief.run();
+    }
+    run(List.of(notice));
+    return notice.bytes();
   }
 
   /** Has a caller whose lookups make work for the callback do some, if it is falling behind. */
-  void helpIfBacklogged() {
-    if (queuedBytes.get() > 2 * MAX_QUEUED_BYTES && running.get() == null) {
-      runQueued();
+  void helpReading() {
+    help(2 * MAX_QUEUED_BYTES, 1);
+  }
+
+  /**
+   * Has a writer run callbacks for more than it wrote, if they are falling behind. Otherwise it
+   * would fill the log, whose room a callback's own lookup may need before reclaim can go on.
+   */
+  void helpWriting(int written) {
+    help(MAX_QUEUED_BYTES / 2, 2L * (ItemCopy.OVERHEAD_BYTES + written));
+  }
+
+  private void help(long above, long bytes) {
+    for (long left = bytes; left > 0 && queuedBytes.get() > above && running.get() == null; ) {
+      long ran = runQueued();
+      left = ran == 0 ? 0 : left - ran;
     }
   }
 

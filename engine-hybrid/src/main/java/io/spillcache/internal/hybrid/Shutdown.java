@@ -53,7 +53,7 @@ final class Shutdown {
           }
           return ShutdownStatus.HANDLES_OPEN;
         }
-        status = end();
+        status = end(force);
       }
     } finally {
       lock.unlock();
@@ -79,22 +79,16 @@ final class Shutdown {
     }
   }
 
-  private ShutdownStatus end() {
+  private ShutdownStatus end(boolean force) {
     try {
       failLookups();
-      // Readers that are running as the JVM exits hold their handles for microseconds.
-      for (int i = 0;
-          i < GRACE_STEPS && storage.isPersistent() && parts.lifecycle.openHandles() > 0;
-          i++) {
-        parts.scheduler.await(new CompletableFuture<>(), GRACE_STEP_NANOS);
-      }
-      long handles = parts.lifecycle.openHandles();
+      long handles = force && storage.isPersistent() ? handlesAfterGrace() : 0;
       boolean[] flushed = {true};
       FlashTier flash = parts.flash;
       if (flash != null) {
         parts.awaitFlash(() -> flushed[0] = flash.upkeep().close(storage.isPersistent()));
       }
-      if (handles > 0 && storage.isPersistent()) {
+      if (handles > 0) {
         warnUnsaved(handles);
         return ShutdownStatus.FAILED_WRITE;
       }
@@ -102,6 +96,19 @@ final class Shutdown {
     } finally {
       release();
     }
+  }
+
+  /**
+   * Readers that are running as the JVM exits hold their handles for microseconds. The first count
+   * of 0 is final: a later one could include a call that is being refused.
+   */
+  private long handlesAfterGrace() {
+    long handles = parts.lifecycle.openHandles();
+    for (int i = 0; i < GRACE_STEPS && handles > 0; i++) {
+      parts.scheduler.await(new CompletableFuture<>(), GRACE_STEP_NANOS);
+      handles = parts.lifecycle.openHandles();
+    }
+    return handles;
   }
 
   /** An open handle may still write to its item, so the RAM tier cannot be called clean. */

@@ -59,7 +59,7 @@ final class Sweeper {
       } finally {
         section.leave();
       }
-      deletes.keepPace();
+      deletes.keepPace(0);
       hash = flash.index().lastHashAround(hash) + 1;
     } while (hash != 0);
   }

@@ -57,7 +57,7 @@ final class Writes {
       }
     }
     if (stored) {
-      deletes.keepPace();
+      deletes.keepPace(key.length + value.length);
     }
     return stored;
   }
@@ -185,7 +185,7 @@ final class Writes {
       }
       WritableHandle result = new WritableHandle(section, replaced[0], 0, null);
       argument.closeAlongWith(result);
-      deletes.keepPace();
+      deletes.keepPace(key.length + held.size());
       return result;
     }
   }
@@ -206,6 +206,7 @@ final class Writes {
             section.persevere(
                 held.pool(), true, () -> insertUnlessTaken(section, item, hash, key, known));
         if (result != MUST_PROBE) {
+          deletes.keepPace(key.length + held.size());
           return result == INSERTED;
         }
         probe = lookups.probe(hash, true).await();

@@ -86,9 +86,12 @@ public abstract class Storage {
     return held.hugePages();
   }
 
-  /** Whether a read that races with {@link #releaseMemory} is sure not to fault. */
+  /**
+   * Whether a read that races with {@link #releaseMemory}, or with the next start, is sure not to
+   * fault.
+   */
   public boolean releasesGently() {
-    return isPersistent() || (held.config.nativeAccess() && Libc.available());
+    return held.config.nativeAccess() && Libc.available();
   }
 
   /** The flash tier, if one is configured. It takes over the device. */

@@ -139,14 +139,23 @@ public final class Trial {
     }
   }
 
+  /** Checks the counts when no call is under way, though lookups and callbacks may be pending. */
+  public void checkBetweenCalls(CacheStats stats) {
+    assertThat(stats.callbackErrors()).as("callback errors").isZero();
+    assertThat(stats.puts()).as("puts").isEqualTo(puts.sum());
+    assertThat(stats.lookups()).as("lookups that have ended").isLessThanOrEqualTo(lookups.sum());
+    assertThat(callbacksOwed())
+        .as("items without a callback, against those that are cached or were unreadable")
+        .isGreaterThanOrEqualTo(stats.items() + stats.nvmUnreadable());
+  }
+
   /** Checks that the counts add up, when no call and no background work is under way. */
   public void checkAtRest() {
     throwIfFailed();
     cache.checkInvariants();
     CacheStats stats = cache.stats();
     assertThat(stats.openHandles()).as("open handles").isZero();
-    assertThat(stats.callbackErrors()).as("callback errors").isZero();
-    assertThat(stats.puts()).as("puts").isEqualTo(puts.sum());
+    checkBetweenCalls(stats);
     assertThat(stats.lookups()).as("lookups").isEqualTo(lookups.sum());
     if (cache.config().removeCallback().isPresent()) {
       assertThat(callbacksOwed())

@@ -71,6 +71,11 @@ abstract class Race implements Seams, Scheduler {
   }
 
   @Override
+  public final Executor callbacks() {
+    return Runnable::run;
+  }
+
+  @Override
   public final Executor filler() {
     return Runnable::run;
   }

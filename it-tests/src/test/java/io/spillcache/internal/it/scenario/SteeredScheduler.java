@@ -62,6 +62,11 @@ final class SteeredScheduler implements Scheduler {
   }
 
   @Override
+  public Executor callbacks() {
+    return real.callbacks();
+  }
+
+  @Override
   public boolean isWorker() {
     return real.isWorker();
   }

@@ -128,6 +128,11 @@ final class SimulatedScheduler implements Scheduler {
   }
 
   @Override
+  public Executor callbacks() {
+    return workerTasks::add;
+  }
+
+  @Override
   public Executor filler() {
     return fillerTasks::add;
   }

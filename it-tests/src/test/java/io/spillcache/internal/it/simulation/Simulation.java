@@ -144,6 +144,7 @@ final class Simulation {
     trial.throwIfFailed();
     trial.cache().checkInvariants();
     CacheStats stats = trial.cache().stats();
+    trial.checkBetweenCalls(stats);
     require(
         stats.openHandles() - ballast.size() <= trial.clients.stream().mapToInt(Client::open).sum(),
         "a handle has leaked");

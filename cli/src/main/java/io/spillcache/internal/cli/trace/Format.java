@@ -7,25 +7,23 @@ import java.util.Arrays;
 /** The layouts of a trace file. */
 public enum Format {
   AUTO("auto"),
-  ORACLE_GENERAL("oracleGeneral", "oracle"),
-  META("meta", "metakv", "metakvcache", "kvcache"),
+  ORACLE_GENERAL("oracleGeneral"),
+  META("meta"),
   TWITTER("twitter"),
   KEYS("keys"),
-  BLANKS("time-id-size", "blanks"),
-  TABLE("csv", "tsv", "table");
+  BLANKS("time-id-size"),
+  TABLE("csv");
 
   private final String label;
-  private final String aliases;
 
-  Format(String label, String... aliases) {
+  Format(String label) {
     this.label = label;
-    this.aliases = "," + Column.normalize(label) + "," + String.join(",", aliases) + ",";
   }
 
   public static Format parse(String text) {
     String name = Column.normalize(text);
     for (Format format : values()) {
-      if (!name.isEmpty() && format.aliases.contains("," + name + ",")) {
+      if (name.equals(Column.normalize(format.label))) {
         return format;
       }
     }

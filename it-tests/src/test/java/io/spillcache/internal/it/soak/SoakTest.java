@@ -28,6 +28,7 @@ class SoakTest {
   private static final int WARM_UP_CYCLES = 2;
 
   private static final int COMPARED_CYCLES = 3;
+  private static final int TURNS = 15;
   private static final double LEAST_THROUGHPUT = 0.85;
 
   /** What the JVM takes after the baseline: compiled code, the compiler, classes and threads. */
@@ -37,7 +38,7 @@ class SoakTest {
 
   @Test
   void aShortCycleLeavesTheCacheSound() throws IOException {
-    try (Engine cache = start(4 * MIB, 8 * MIB)) {
+    try (Engine cache = start("flash", 4 * MIB, 8 * MIB)) {
       Soak soak = new Soak(cache);
       for (int number = 0; number < Soak.SIZES.length; number++) {
         assertThat(soak.run(number, 1500, Long.MAX_VALUE).hitRatio()).isPositive();
@@ -59,7 +60,8 @@ class SoakTest {
     long baseline = Soak.residentBytes();
     List<Window> windows = new ArrayList<>();
     System.out.println("window  values to     ops/s   hits  resident MiB  allowed MiB");
-    try (Engine cache = start(256 * MIB, 1024 * MIB)) {
+    List<Double> besideYoung;
+    try (Engine cache = start("aged", 256 * MIB, 1024 * MIB)) {
       Soak soak = new Soak(cache);
       for (int number = 0; number < count; number++) {
         Window window = soak.run(number, Long.MAX_VALUE, nanos);
@@ -73,6 +75,7 @@ class SoakTest {
             (window.residentBytes() - baseline) / MIB,
             window.allowedBytes() / MIB);
       }
+      besideYoung = besideYoung(soak, count, nanos);
       checkSound(cache);
     }
 
@@ -82,14 +85,43 @@ class SoakTest {
           (double) median(windows, phase, CYCLES - COMPARED_CYCLES)
               / median(windows, phase, WARM_UP_CYCLES));
       System.out.printf(
-          "values to %d bytes: late throughput is %.2f of early%n",
-          Soak.SIZES[phase], ratios.get(phase));
+          "values to %d bytes: late throughput is %.2f of early, and %.2f of a young cache's%n",
+          Soak.SIZES[phase], ratios.get(phase), besideYoung.get(phase));
     }
     assertThat(windows)
         .allMatch(
             window -> window.residentBytes() - baseline <= window.allowedBytes() + JVM_GROWTH,
             "within its memory");
+    assertThat(besideYoung)
+        .allMatch(ratio -> ratio >= LEAST_THROUGHPUT, "is as fast as when young");
     assertThat(ratios).allMatch(ratio -> ratio >= LEAST_THROUGHPUT, "has kept its throughput");
+  }
+
+  /**
+   * One more cycle, in short turns with a cache that has just warmed up. Unlike late against early,
+   * these ratios do not move with the machine's own speed.
+   */
+  private List<Double> besideYoung(Soak aged, int firstWindow, long windowNanos)
+      throws IOException {
+    int phases = Soak.SIZES.length;
+    List<Double> ratios = new ArrayList<>();
+    try (Engine cache = start("young", 256 * MIB, 1024 * MIB)) {
+      Soak young = new Soak(cache);
+      for (int number = 0; number < WARM_UP_CYCLES * phases; number++) {
+        var unused = young.run(number, Long.MAX_VALUE, windowNanos / 3);
+      }
+      for (int phase = 0; phase < phases; phase++) {
+        double agedRates = 0;
+        double youngRates = 0;
+        for (int turn = 0; turn < TURNS; turn++) {
+          int number = firstWindow + turn * phases + phase;
+          agedRates += aged.run(number, Long.MAX_VALUE, windowNanos / 2 / TURNS).opsPerSecond();
+          youngRates += young.run(number, Long.MAX_VALUE, windowNanos / 2 / TURNS).opsPerSecond();
+        }
+        ratios.add(agedRates / youngRates);
+      }
+    }
+    return ratios;
   }
 
   /** Empties the cache first, since the reaper would change it during the check. */
@@ -110,11 +142,11 @@ class SoakTest {
     return rates[COMPARED_CYCLES / 2];
   }
 
-  private Engine start(long ramBytes, long flashBytes) {
+  private Engine start(String file, long ramBytes, long flashBytes) {
     CacheConfig config =
         CacheConfig.builder()
             .ramSize(ramBytes)
-            .nvm(NvmConfig.file(directory.resolve("flash"), flashBytes))
+            .nvm(NvmConfig.file(directory.resolve(file), flashBytes))
             .build();
     return Engine.start(config, Intent.CREATE, Seams.REAL);
   }

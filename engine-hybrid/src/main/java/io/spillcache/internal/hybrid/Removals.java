@@ -74,6 +74,8 @@ final class Removals implements FlashListener {
   private final Underway underway = new Underway();
   private final Signal finished;
   private final Queue<Notice> queue = new ConcurrentLinkedQueue<>();
+  private final AtomicInteger queued = new AtomicInteger();
+  private final AtomicInteger tasks = new AtomicInteger();
   private final AtomicLong queuedBytes = new AtomicLong();
   private final AtomicInteger waitingCallbacks = new AtomicInteger();
   private volatile Runnable onRelief = () -> {};
@@ -136,8 +138,18 @@ final class Removals implements FlashListener {
     for (Notice notice : notices) {
       queuedBytes.addAndGet(notice.bytes());
       queue.add(notice);
-      scheduler.callbacks().execute(this::runQueued);
+      queued.incrementAndGet();
     }
+    // A notice that a helper took has left its task behind, and those must not pile up.
+    while (tasks.get() < queued.get()) {
+      tasks.incrementAndGet();
+      scheduler.callbacks().execute(this::runTask);
+    }
+  }
+
+  private void runTask() {
+    tasks.decrementAndGet();
+    runQueued();
   }
 
   /** Returns the bytes of the notice that it ran, or 0 if there was none. */
@@ -147,6 +159,7 @@ final class Removals implements FlashListener {
     if (notice == null) {
       return 0;
     }
+    queued.decrementAndGet();
     long before = queuedBytes.getAndAdd(-notice.bytes());
     if (before > MAX_QUEUED_BYTES && before - notice.bytes() <= MAX_QUEUED_BYTES) {
       onRelief.run();

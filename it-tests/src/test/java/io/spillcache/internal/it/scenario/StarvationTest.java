@@ -100,6 +100,32 @@ class StarvationTest extends Scenario {
     assertThat(cache.stats().nvmHits()).isPositive();
   }
 
+  @Test
+  void aWriterTakesOverFromStuckCallbackWorkersAndLeavesNoPileOfTasks() {
+    Thread writer = Thread.currentThread();
+    CountDownLatch unstuck = new CountDownLatch(1);
+    LongAdder helped = new LongAdder();
+    config.removeCallback(
+        item -> {
+          if (Thread.currentThread().equals(writer)) {
+            helped.increment();
+          } else {
+            await(unstuck);
+          }
+        });
+    flashBytes = 4 * MIB;
+    start(Setup.FILE);
+    try {
+      IntStream.range(0, 6000).forEach(number -> cache.put(key(number), new byte[8000]));
+
+      assertThat(cache.stats().drops()).isZero();
+      assertThat(helped.sum()).isGreaterThan(4000);
+      assertThat(scheduler.callbackTasks()).isLessThan(1500);
+    } finally {
+      unstuck.countDown();
+    }
+  }
+
   private static byte[] key(int number) {
     return ByteBuffer.allocate(Integer.BYTES).putInt(number).array();
   }

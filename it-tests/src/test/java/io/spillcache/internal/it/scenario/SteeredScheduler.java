@@ -5,9 +5,11 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
 
 /** The real threads, under a time that moves only when the test says so. */
 final class SteeredScheduler implements Scheduler {
+  private final LongAdder callbackTasks = new LongAdder();
   private final Scheduler real;
   private final AtomicLong now = new AtomicLong();
   private final AtomicLong skippedNanos = new AtomicLong();
@@ -63,7 +65,14 @@ final class SteeredScheduler implements Scheduler {
 
   @Override
   public Executor callbacks() {
-    return real.callbacks();
+    return task -> {
+      callbackTasks.increment();
+      real.callbacks().execute(task);
+    };
+  }
+
+  long callbackTasks() {
+    return callbackTasks.sum();
   }
 
   @Override

@@ -101,6 +101,10 @@ final class MetadataStore {
     return (int) crc.getValue();
   }
 
+  long savedIndexBytes() throws IOException {
+    return isFile(savedIndex) ? Files.size(savedIndex) : 0;
+  }
+
   /** Passes the saved flash index on, and tells whether it was whole. */
   boolean readIndex(Metadata.Saved saved, OutputStream to) throws IOException {
     if (!isFile(savedIndex) || Files.size(savedIndex) != saved.indexBytes()) {

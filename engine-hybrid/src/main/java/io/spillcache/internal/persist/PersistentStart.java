@@ -163,7 +163,11 @@ final class PersistentStart {
       return bytes;
     }
     Metadata.Saved saved = Objects.requireNonNull(found).saved();
-    return bytes + (saved == null ? indexFile.contentBytes() : saved.indexBytes());
+    // A stated length that its file does not have is damage, which is found next.
+    return bytes
+        + (saved == null
+            ? indexFile.contentBytes()
+            : Math.min(saved.indexBytes(), store.savedIndexBytes()));
   }
 
   /** Comes before the old RAM tier is given up, so that a start that fails here costs nothing. */

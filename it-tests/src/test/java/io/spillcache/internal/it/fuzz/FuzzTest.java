@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.it.support.ChildJvm;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -15,6 +16,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
@@ -57,6 +59,17 @@ class FuzzTest {
     for (byte[] input : found(name)) {
       run(target, input);
     }
+  }
+
+  /** Found by Jazzer. It is not kept as a file, since the offset depends on the paths' lengths. */
+  @Test
+  void aSavedIndexSaidToBeHugeIsDamageAndNotALackOfMemory() throws IOException {
+    FuzzTarget target = Targets.named("start", scratch);
+    int indexBytes = (int) Files.size(scratch.resolve("spillcache.meta")) - 32;
+
+    assertThat(target.run(ByteBuffer.allocate(4).putInt(indexBytes << 8 | 1).array()))
+        .as("a warm start")
+        .isFalse();
   }
 
   @CanIgnoreReturnValue

@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -57,10 +58,13 @@ class FlashOnlyRestartTest {
   @EnumSource
   void aKillInMidWriteKeepsWhatWasOnTheDevice(Setup setup) throws IOException {
     Site site = new Site(root, setup);
-    int onDevice;
+    List<Integer> onDevice;
     try (ChildJvm node = Node.filled(site)) {
-      onDevice = Integer.parseInt(node.ask("outOfRam 0 " + Items.COUNT));
-      assertThat(node.ask("outOfRam 0 " + onDevice)).isEqualTo("" + onDevice);
+      // Not always the first ones: the hash seed is random, and eviction depends on hashes.
+      onDevice =
+          Stream.of(node.ask("outOfRam 0 " + Items.COUNT).split(" "))
+              .map(Integer::valueOf)
+              .toList();
       // The kill comes while the later batches are being written.
       for (int batch = 0; batch < 5; batch++) {
         node.send(
@@ -73,8 +77,10 @@ class FlashOnlyRestartTest {
     site.assertRefuses(site.config(), NOT_SHUT_DOWN);
     try (HybridCache cache = HybridCache.open(site.config())) {
       assertThat(cache.startMode()).isEqualTo(StartMode.NVM_ONLY);
-      assertThat(Items.hits(cache, 0, onDevice, 1)).isEqualTo(onDevice).isGreaterThan(1000);
-      Items.hits(cache, onDevice, 2 * Items.COUNT, 1);
+      assertThat(onDevice)
+          .hasSizeGreaterThan(1000)
+          .allMatch(item -> Items.hits(cache, item, item + 1, 1) == 1);
+      Items.hits(cache, 0, 2 * Items.COUNT, 1);
     }
   }
 

@@ -11,6 +11,7 @@ import java.io.InputStreamReader;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** A child JVM's cache, which answers each command with one line. */
@@ -70,7 +71,10 @@ final class Node {
         return Items.hits(cache, n[0], n[1], n[2]);
       }
       case "outOfRam" -> {
-        return IntStream.range(n[0], n[1]).filter(i -> !Items.isInRam(cache, i)).count();
+        return IntStream.range(n[0], n[1])
+            .filter(i -> !Items.isInRam(cache, i))
+            .mapToObj(Integer::toString)
+            .collect(Collectors.joining(" "));
       }
       case "shutDown" -> {
         return cache.shutDown();

@@ -1,4 +1,4 @@
-/** Rules for arguments, which the public types and the engine share. Holds no state. */
+/** What the public types, the object caches and the engine share. Holds no state. */
 @NullMarked
 package io.spillcache.internal.api;
 

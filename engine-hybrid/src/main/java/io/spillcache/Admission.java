@@ -1,6 +1,7 @@
 package io.spillcache;
 
 import io.spillcache.internal.api.BuiltInAdmission;
+import io.spillcache.internal.nvm.AdmissionControl.Rule;
 
 /**
  * Decides which RAM evictions are written to flash.
@@ -26,6 +27,14 @@ public interface Admission {
   }
 
   /**
+   * Admits everything while flash has room, and then what is likely to be hit. It learns that from
+   * the cache's lookups, so this policy cannot be called from another.
+   */
+  static Admission adaptive() {
+    return BuiltInAdmission.ADAPTIVE;
+  }
+
+  /**
    * Admits items that were hit in RAM, or whose key was evicted not long before. Only the cache
    * knows that, so this policy cannot be called from another.
    */
@@ -38,6 +47,6 @@ public interface Admission {
     if (!(p >= 0 && p <= 1)) {
       throw new IllegalArgumentException("probability is " + p + ", but must be from 0 to 1");
     }
-    return new BuiltInAdmission(false, p);
+    return new BuiltInAdmission(Rule.ALL, p);
   }
 }

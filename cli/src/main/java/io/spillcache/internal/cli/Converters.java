@@ -60,12 +60,13 @@ final class Converters {
       try {
         return switch (text.strip().toLowerCase(Locale.ROOT)) {
           case "all" -> Admission.all();
+          case "adaptive" -> Admission.adaptive();
           case "reused" -> Admission.reused();
           default -> Admission.probability(new Share().parse(text));
         };
       } catch (BadInputException e) {
         throw new BadInputException(
-            Text.quote(text) + " is not all, reused or a probability from 0 to 1", e);
+            Text.quote(text) + " is not adaptive, all, reused or a probability from 0 to 1", e);
       }
     }
   }

@@ -52,7 +52,7 @@ final class ReplayCommand implements Callable<Integer> {
 
   @Option(
       names = "--admission",
-      paramLabel = "all|reused|P",
+      paramLabel = "adaptive|all|reused|P",
       converter = Converters.AdmissionName.class,
       description = "Which RAM evictions go to flash; P is a probability. Default: all.")
   Admission admission = Admission.all();

@@ -60,8 +60,8 @@ final class SizeCommand implements Callable<Integer> {
       split = ",",
       converter = Converters.PolicyName.class,
       description =
-          "Policies to compare: all, reused, a probability, or budget (a write budget that keeps"
-              + " within --dwpd). Default: all.")
+          "Policies to compare: adaptive, all, reused, a probability, or budget (a write budget"
+              + " that keeps within --dwpd). Default: all.")
   List<Policy> policies = new ArrayList<>();
 
   @Option(

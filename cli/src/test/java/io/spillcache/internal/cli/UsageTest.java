@@ -19,7 +19,7 @@ class UsageTest {
           replay --ram 64                      | --ram: ramSize is 64 bytes
           replay --nvm 1KiB                    | --nvm: nvm size is 1024 bytes
           replay --threads 0                   | --threads is 0
-          replay --admission 1.5               | is not all, reused or a probability
+          replay --admission 1.5               | is not adaptive, all, reused or a probability
           replay --format keys                 | --format needs a TRACE
           replay - --skew 1                    | --skew is for the built-in workload
           replay - --format xml                | "xml" is not one of

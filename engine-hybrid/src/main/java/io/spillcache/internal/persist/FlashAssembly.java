@@ -44,6 +44,6 @@ record FlashAssembly(CacheConfig config, NvmConfig nvm, Seams seams, Scheduler s
     BuiltInAdmission policy =
         nvm.admission() instanceof BuiltInAdmission builtIn ? builtIn : BuiltInAdmission.ALL;
     return new AdmissionControl.Settings(
-        policy.reusedOnly(), policy.probability(), nvm.writeBudget().orElse(0));
+        policy.rule(), policy.probability(), nvm.writeBudget().orElse(0));
   }
 }

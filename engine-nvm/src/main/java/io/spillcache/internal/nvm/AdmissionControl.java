@@ -11,21 +11,28 @@ import org.jspecify.annotations.Nullable;
  * evictions. Not thread-safe. It needs no real items, so that sizing runs it too.
  */
 public final class AdmissionControl {
+  /** Which evictions a built-in policy wants. */
+  public enum Rule {
+    ALL,
+    REUSED,
+    ADAPTIVE
+  }
+
   /**
    * What the user chose.
    *
    * @param bytesPerDay the write budget, or 0 for none
    */
-  public record Settings(boolean reusedOnly, double probability, long bytesPerDay) {
+  public record Settings(Rule rule, double probability, long bytesPerDay) {
     boolean admitsAll() {
-      return !reusedOnly && probability >= 1 && bytesPerDay == 0;
+      return rule == Rule.ALL && probability >= 1 && bytesPerDay == 0;
     }
 
     /**
      * The memory that remembering evictions takes: none, or 2 bytes a KiB of flash up to 64 MiB.
      */
     public int memoryBytes(long flashBytes) {
-      return reusedOnly || bytesPerDay > 0
+      return rule != Rule.ALL || bytesPerDay > 0
           ? (int) Math.max(16 << 10, Math.min(64 << 20, flashBytes / 512)) & -Long.BYTES
           : 0;
     }
@@ -40,6 +47,7 @@ public final class AdmissionControl {
   private final SplittableRandom random;
   private double meanBytes;
   private int judged;
+  private long written;
 
   /** {@code memory} is zeroed, and up to {@link Settings#memoryBytes} of it is used. */
   public AdmissionControl(Settings settings, long flashBytes, Memory memory, long seed, long now) {
@@ -54,7 +62,11 @@ public final class AdmissionControl {
   /** {@link Spill#WRITTEN} if an evicted item should be, or why not. Ask once for each eviction. */
   public Spill judge(long hash, int recordBytes, boolean wasRead, long now) {
     boolean reused = wasEvictedBefore(hash, recordBytes) || wasRead;
-    if ((settings.reusedOnly() && !reused)
+    if ((settings.rule() == Rule.REUSED && !reused)
+        || (settings.rule() == Rule.ADAPTIVE
+            && !reused
+            && written >= flashBytes
+            && random.nextInt(10) != 0)
         || (settings.probability() < 1 && random.nextDouble() >= settings.probability())) {
       return Spill.NOT_ADMITTED;
     }
@@ -68,6 +80,7 @@ public final class AdmissionControl {
 
   /** Counts bytes that were written, for whatever reason. */
   public void charge(long bytes) {
+    written += bytes;
     if (budget != null) {
       budget.charge(bytes);
     }

@@ -67,9 +67,7 @@ final class FlashModel {
     position = new long[entries.size.length];
     AdmissionControl.Settings settings =
         new AdmissionControl.Settings(
-            setup.admission().reusedOnly(),
-            setup.admission().probability(),
-            scaled(setup.writeBudget()));
+            setup.admission().rule(), setup.admission().probability(), scaled(setup.writeBudget()));
     Memory history =
         Memory.direct((int) scaled(settings.memoryBytes(setup.nvmBytes())) + Long.BYTES);
     admission = new AdmissionControl(settings, setup.nvmBytes(), history, 1, entries.now);

@@ -4,6 +4,7 @@ import io.spillcache.internal.api.BuiltInAdmission;
 import io.spillcache.internal.cli.sim.Setup;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
+import io.spillcache.internal.nvm.AdmissionControl.Rule;
 import java.math.BigDecimal;
 
 /**
@@ -22,7 +23,7 @@ public record Policy(BuiltInAdmission admission, boolean budgeted) {
     if (budgeted) {
       return "budget";
     }
-    return admission.reusedOnly() ? "reused" : admission.probability() == 1 ? "all" : probability();
+    return admission.probability() == 1 ? admission.ruleName() : probability();
   }
 
   Setup setup(long ramBytes, long nvmBytes, double dwpd) {
@@ -37,8 +38,10 @@ public record Policy(BuiltInAdmission admission, boolean budgeted) {
     if (setup.nvmBytes() > 0) {
       java.append("    .nvm(NvmConfig.file(Path.of(\"cache.nvm\"), ");
       java.append(Sizes.java(setup.nvmBytes())).append(')');
-      if (setup.admission().reusedOnly()) {
-        java.append("\n        .withAdmission(Admission.reused())");
+      if (setup.admission().rule() != Rule.ALL) {
+        java.append("\n        .withAdmission(Admission.")
+            .append(setup.admission().ruleName())
+            .append("())");
       } else if (setup.admission().probability() < 1) {
         java.append("\n        .withAdmission(Admission.probability(");
         java.append(setup.admission().probability()).append("))");

@@ -71,11 +71,12 @@ public final class CacheDirectory {
     Shape shape = metadata.shape().movedTo(store.directory);
     Verdict verdict =
         Verdict.on(
-            metadata,
-            shape,
-            FlashHome.peek(shape.flash()),
-            memoryOf(store, metadata),
-            Seams.REAL.bootId());
+                metadata,
+                shape,
+                FlashHome.peek(shape.flash()),
+                memoryOf(store, metadata),
+                Seams.REAL.bootId())
+            .given(GroupFile.read(store, metadata));
     Metadata.Saved saved = metadata.saved();
     if (verdict.mode() == StartMode.NVM_ONLY
         && saved != null

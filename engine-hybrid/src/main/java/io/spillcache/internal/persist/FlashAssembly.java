@@ -3,6 +3,7 @@ package io.spillcache.internal.persist;
 import io.spillcache.CacheConfig;
 import io.spillcache.NvmConfig;
 import io.spillcache.internal.api.BuiltInAdmission;
+import io.spillcache.internal.core.CacheClock;
 import io.spillcache.internal.core.MemorySource;
 import io.spillcache.internal.core.Scheduler;
 import io.spillcache.internal.nvm.AdmissionControl;
@@ -15,7 +16,8 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a flash tier of the user's settings and of what a {@link Storage} has opened. */
-record FlashAssembly(CacheConfig config, NvmConfig nvm, Seams seams, Scheduler scheduler) {
+record FlashAssembly(
+    CacheConfig config, NvmConfig nvm, Seams seams, CacheClock clock, Scheduler scheduler) {
   FlashTier start(
       FlashIndex index,
       Device device,
@@ -35,7 +37,7 @@ record FlashAssembly(CacheConfig config, NvmConfig nvm, Seams seams, Scheduler s
             seams.rewritePolicy(index.geometry()),
             TimeUnit.NANOSECONDS.convert(nvm.maxSpillWait()),
             buffers,
-            config.clock(),
+            clock,
             scheduler),
         listener);
   }

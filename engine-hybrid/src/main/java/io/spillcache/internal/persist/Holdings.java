@@ -2,6 +2,7 @@ package io.spillcache.internal.persist;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.CacheConfig;
+import io.spillcache.internal.core.CacheClock;
 import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.core.MemorySource;
 import io.spillcache.internal.nvm.FlashIndex;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Holdings {
   final CacheConfig config;
   final Seams seams;
+  final CacheClock clock;
 
   @Nullable FlashIndex index;
   @Nullable Device device;
@@ -35,6 +37,7 @@ final class Holdings {
   Holdings(CacheConfig config, Seams seams) {
     this.config = config;
     this.seams = seams;
+    clock = new CacheClock(config.clock());
   }
 
   /** Maps the RAM tier, which is yet to be formatted or restored. */
@@ -42,7 +45,7 @@ final class Holdings {
   RamTier mapRam(MemorySource source, long hashSeed) throws IOException {
     ramSource = use(source);
     hasher = seams.hasher(hashSeed);
-    ram = new RamTier(RamGeometry.of(config.ramSize()), source, hasher, config.clock());
+    ram = new RamTier(RamGeometry.of(config.ramSize()), source, hasher, clock);
     return ram;
   }
 

@@ -1,5 +1,6 @@
 package io.spillcache.internal.persist;
 
+import io.spillcache.internal.core.Runs;
 import io.spillcache.internal.nvm.FlashLabel;
 import io.spillcache.internal.ram.RamTier;
 import java.io.ByteArrayInputStream;
@@ -19,12 +20,14 @@ import org.jspecify.annotations.Nullable;
  * "SPILLMET", an int version, the components in order, and a CRC32C of all before it. The version
  * covers this file, the RAM tier's layouts and the flash index's.
  *
+ * @param version the one that was read; this release writes only {@link #VERSION}
  * @param cacheId random for each cold start, and the id of the flash log
- * @param runId random for each start; the shared memory carries it too
+ * @param runId random for each start; every other file carries it too: see {@link Runs}
  * @param generation the number of starts, which the flash label carries too
  * @param saved what a clean shutdown added, or null while the cache runs
  */
 public record Metadata(
+    int version,
     long cacheId,
     long hashSeed,
     long runId,
@@ -33,10 +36,7 @@ public record Metadata(
     Shape shape,
     List<PoolRecord> pools,
     @Nullable Saved saved) {
-  public static final int VERSION = 1;
-
-  /** Longer files are not read. */
-  static final int MAX_BYTES = 64 << 20;
+  public static final int VERSION = 2;
 
   private static final long MAGIC = 0x5350494c4c4d4554L;
 
@@ -45,10 +45,19 @@ public record Metadata(
    *
    * @param ramState what the shards keep on the Java heap
    * @param indexBytes the length of the flash index, and of its saved copy
+   * @param groupsChecksum of the groups that are ended and not swept; from version 2 on
+   * @param clockLead with {@code clockLatest}, where the cache's clock stood; from version 2 on
    */
   @SuppressWarnings("ArrayRecordComponent")
   public record Saved(
-      byte[] ramState, long indexBytes, int indexChecksum, long ramItems, long nvmItems) {}
+      byte[] ramState,
+      long indexBytes,
+      int indexChecksum,
+      long ramItems,
+      long nvmItems,
+      int groupsChecksum,
+      long clockLead,
+      long clockLatest) {}
 
   /** The bytes are not metadata that this release can use. */
   public static final class UnreadableException extends IOException {
@@ -64,8 +73,22 @@ public record Metadata(
     }
   }
 
-  FlashLabel label() {
-    return new FlashLabel(cacheId, generation);
+  FlashLabel label(Runs runs) {
+    return new FlashLabel(cacheId, generation, runs);
+  }
+
+  /** Whether this is the label of the flash tier as this run left it. */
+  boolean owns(@Nullable FlashLabel label) {
+    if (label == null || label.logId() != cacheId) {
+      return false;
+    }
+    Runs runs = label.runs();
+    if (runs != null) {
+      return runs.include(runId);
+    }
+    // Version 1 wrote the label after the metadata, so a kill may have left it behind.
+    return version == 1
+        && (saved == null ? label.generation() <= generation : label.generation() == generation);
   }
 
   /** Ties what is saved to the memory that it describes, which is then trusted without a scan. */
@@ -82,16 +105,16 @@ public record Metadata(
   }
 
   public Metadata withShape(Shape next) {
-    return new Metadata(cacheId, hashSeed, runId, generation, bootId, next, pools, saved);
+    return new Metadata(version, cacheId, hashSeed, runId, generation, bootId, next, pools, saved);
   }
 
   Metadata withPools(List<PoolRecord> next) {
     return new Metadata(
-        cacheId, hashSeed, runId, generation, bootId, shape, List.copyOf(next), saved);
+        version, cacheId, hashSeed, runId, generation, bootId, shape, List.copyOf(next), saved);
   }
 
   public Metadata withSaved(Saved next) {
-    return new Metadata(cacheId, hashSeed, runId, generation, bootId, shape, pools, next);
+    return new Metadata(version, cacheId, hashSeed, runId, generation, bootId, shape, pools, next);
   }
 
   public byte[] encode() throws IOException {
@@ -118,6 +141,9 @@ public record Metadata(
       out.writeInt(saved.indexChecksum);
       out.writeLong(saved.ramItems);
       out.writeLong(saved.nvmItems);
+      out.writeInt(saved.groupsChecksum);
+      out.writeLong(saved.clockLead);
+      out.writeLong(saved.clockLatest);
     }
     out.writeInt(checksum(bytes.toByteArray(), bytes.size()));
     return bytes.toByteArray();
@@ -134,11 +160,12 @@ public record Metadata(
       throw new UnreadableException(
           "the metadata has format " + version + ", and this release reads up to " + VERSION, true);
     }
-    if (version != VERSION || whole.getInt(end) != checksum(bytes, end)) {
+    if (version < 1 || whole.getInt(end) != checksum(bytes, end)) {
       throw new UnreadableException("the metadata is damaged: its checksum is wrong", false);
     }
     try {
       return read(
+          version,
           new DataInputStream(
               new ByteArrayInputStream(bytes, whole.position(), end - whole.position())));
     } catch (IOException | IllegalArgumentException malformed) {
@@ -146,7 +173,7 @@ public record Metadata(
     }
   }
 
-  private static Metadata read(DataInputStream in) throws IOException {
+  private static Metadata read(int version, DataInputStream in) throws IOException {
     long cacheId = in.readLong();
     long hashSeed = in.readLong();
     long runId = in.readLong();
@@ -168,13 +195,16 @@ public record Metadata(
                 in.readLong(),
                 in.readInt(),
                 in.readLong(),
-                in.readLong())
+                in.readLong(),
+                version == 1 ? 0 : in.readInt(),
+                version == 1 ? 0 : in.readLong(),
+                version == 1 ? 0 : in.readLong())
             : null;
     if (in.available() > 0) {
       throw new IOException("bytes after its end");
     }
     return new Metadata(
-        cacheId, hashSeed, runId, generation, bootId, shape, List.copyOf(pools), saved);
+        version, cacheId, hashSeed, runId, generation, bootId, shape, List.copyOf(pools), saved);
   }
 
   private static int checksum(byte[] bytes, int length) {

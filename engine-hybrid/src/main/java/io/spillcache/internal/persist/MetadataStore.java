@@ -24,16 +24,21 @@ import java.util.zip.CRC32C;
 import java.util.zip.CheckedInputStream;
 import org.jspecify.annotations.Nullable;
 
-/** The files of a persistence directory: the lock, the metadata and the saved flash index. */
+/**
+ * The files of a persistence directory: the lock, the metadata, the saved flash index and the ended
+ * groups.
+ */
 final class MetadataStore {
   static final String INDEX_DAMAGED = "its saved flash index is damaged";
 
+  private static final int MAX_BYTES = 256 << 20;
   private static final long LOCK_MAGIC = 0x5350494c4c4c434bL;
 
   final Path directory;
   final Path lockFile;
   final Path metadataFile;
   final Path savedIndex;
+  final Path groupsFile;
 
   private final Path draft;
 
@@ -42,6 +47,7 @@ final class MetadataStore {
     lockFile = this.directory.resolve("spillcache.lock");
     metadataFile = this.directory.resolve("spillcache.meta");
     savedIndex = this.directory.resolve("spillcache.index");
+    groupsFile = this.directory.resolve("spillcache.groups");
     draft = this.directory.resolve("spillcache.draft");
   }
 
@@ -69,13 +75,14 @@ final class MetadataStore {
 
   /** The metadata, or null if there is none. */
   @Nullable Metadata read() throws IOException {
-    if (!isFile(metadataFile)) {
-      return null;
-    }
-    return Metadata.decode(
-        Files.size(metadataFile) > Metadata.MAX_BYTES
-            ? new byte[0]
-            : Uninterrupted.call(() -> Files.readAllBytes(metadataFile)));
+    return isFile(metadataFile) ? Metadata.decode(readWhole(metadataFile)) : null;
+  }
+
+  /** A small file's bytes, or none if it is missing or impossibly long. */
+  byte[] readWhole(Path file) throws IOException {
+    return !isFile(file) || Files.size(file) > MAX_BYTES
+        ? new byte[0]
+        : Uninterrupted.call(() -> Files.readAllBytes(file));
   }
 
   /** Unlike {@link Files#isRegularFile}, does not take an I/O error for a missing file. */
@@ -119,7 +126,17 @@ final class MetadataStore {
     }
   }
 
-  private void replace(Path file, List<ByteBuffer> contents) throws IOException {
+  /** Replaces a file in one step, for good. */
+  void replace(Path file, List<ByteBuffer> contents) throws IOException {
+    replace(file, contents, true);
+  }
+
+  /** Replaces a file in one step, which a crash of the machine may undo or spoil. */
+  void replaceUnsynced(Path file, List<ByteBuffer> contents) throws IOException {
+    replace(file, contents, false);
+  }
+
+  private void replace(Path file, List<ByteBuffer> contents, boolean sync) throws IOException {
     Uninterrupted.call(
         () -> {
           Files.deleteIfExists(draft);
@@ -130,13 +147,15 @@ final class MetadataStore {
                 channel.write(rest);
               }
             }
-            channel.force(true);
+            if (sync) {
+              channel.force(true);
+            }
           } catch (IOException failure) {
             Files.deleteIfExists(draft);
             throw failure;
           }
           Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
-          if (PrivateFiles.isPosix(directory)) {
+          if (sync && PrivateFiles.isPosix(directory)) {
             try (FileChannel channel = FileChannel.open(directory, READ)) {
               channel.force(true);
             }
@@ -162,6 +181,6 @@ final class MetadataStore {
 
   /** Every file that a cache makes here, the lock last. */
   List<Path> files() {
-    return List.of(metadataFile, savedIndex, draft, lockFile);
+    return List.of(metadataFile, savedIndex, groupsFile, draft, lockFile);
   }
 }

@@ -5,6 +5,7 @@ import io.spillcache.CacheConfig;
 import io.spillcache.StartMode;
 import io.spillcache.internal.core.FileClaim;
 import io.spillcache.internal.core.PrivateFiles;
+import io.spillcache.internal.core.Runs;
 import io.spillcache.internal.core.SharedFileMemory;
 import io.spillcache.internal.nvm.FlashHome;
 import io.spillcache.internal.nvm.FlashIndex;
@@ -30,8 +31,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>Take a {@link Survey}: claim everything and reach a {@link Verdict}, changing nothing.
  *   <li>Map what is kept, falling back to less if it proves damaged. Any other I/O error may pass,
  *       so it fails the start and leaves the cache for the next.
- *   <li>Commit: name the new run in the index, then in the metadata, which from then on says that
- *       the cache is running, and then in the RAM file and the flash label.
+ *   <li>Commit: name the new run in every file, as {@link Runs} describes. From then on the
+ *       metadata says that the cache is running.
  * </ol>
  */
 final class PersistentStart {
@@ -220,29 +221,58 @@ final class PersistentStart {
     if (verdict.mode() != StartMode.WARM) {
       createSharedMemory(next.hashSeed());
     }
+    if (kept != null) {
+      resumeClock(kept);
+    }
+    Runs both = new Runs(kept == null ? next.runId() : kept.runId(), next.runId());
+    GroupFile groups =
+        held.hold(new GroupFile(store, kept == null ? List.of() : survey.groupEnds(), both));
     if (home != null) {
-      indexFile.stamp(kept == null ? next.runId() : kept.runId(), next.runId());
+      Objects.requireNonNull(held.index).header.recordTime(held.clock);
+      indexFile.stamp(both);
+      if (kept != null) {
+        home.relabel(next.label(both));
+      }
     }
     store.write(next);
+
+    Runs alone = both.settled();
     Files.deleteIfExists(store.savedIndex);
-    ramFile.stamp(next.runId(), next.runId());
+    groups.settle();
+    ramFile.stamp(alone);
     FileClaim ramClaim = held.hold(ramFile.claim());
-    if (home != null && kept == null) {
-      held.device = home.startEmpty(next.label(), config.nativeAccess(), config.name());
-    } else if (home != null) {
-      home.relabel(next.label());
+    if (home != null) {
+      indexFile.stamp(alone);
+      if (kept == null) {
+        held.device = home.startEmpty(next.label(alone), config.nativeAccess(), config.name());
+      } else {
+        home.relabel(next.label(alone));
+      }
     }
     return new PersistentStorage(
         held,
         survey,
         next,
         verdict.mode(),
-        new PersistentStorage.Mapped(ramClaim, Objects.requireNonNull(ramMemory), indexMemory));
+        new PersistentStorage.Mapped(ramClaim, Objects.requireNonNull(ramMemory), indexMemory),
+        groups);
+  }
+
+  private void resumeClock(Metadata kept) {
+    Metadata.Saved saved = kept.saved();
+    if (saved == null) {
+      Objects.requireNonNull(held.index).header.resumeTime(held.clock);
+    } else if (kept.version() == 1) {
+      held.clock.resume(0, held.ram().latestCreation());
+    } else {
+      held.clock.resume(saved.clockLead(), saved.clockLatest());
+    }
   }
 
   private Metadata metadataAfter(@Nullable Metadata kept) {
     Seams seams = held.seams;
     return new Metadata(
+        Metadata.VERSION,
         kept == null ? seams.random() : kept.cacheId(),
         kept == null ? seams.random() : kept.hashSeed(),
         seams.random(),

@@ -6,6 +6,7 @@ import io.spillcache.StartMode;
 import io.spillcache.internal.core.FileClaim;
 import io.spillcache.internal.core.SharedFileMemory;
 import io.spillcache.internal.nvm.FlashHome;
+import io.spillcache.internal.nvm.IndexHeader;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
@@ -32,6 +33,12 @@ final class PersistentStorage extends Storage {
   private final MetadataStore store;
   private final StartMode startMode;
   private final Mapped mapped;
+  private final GroupFile groups;
+  private final Object timeLock = new Object();
+
+  /** Where the time is noted, until the index is being saved or may be another cache's. */
+  @GuardedBy("timeLock")
+  private @Nullable IndexHeader timeRecord;
 
   @GuardedBy("this")
   private Metadata metadata;
@@ -41,13 +48,20 @@ final class PersistentStorage extends Storage {
   private boolean ended;
 
   PersistentStorage(
-      Holdings held, Survey survey, Metadata metadata, StartMode startMode, Mapped mapped) {
+      Holdings held,
+      Survey survey,
+      Metadata metadata,
+      StartMode startMode,
+      Mapped mapped,
+      GroupFile groups) {
     super(held, metadata.cacheId());
     this.survey = survey;
     this.store = survey.store();
     this.metadata = metadata;
     this.startMode = startMode;
     this.mapped = mapped;
+    this.groups = groups;
+    timeRecord = held.index == null ? null : held.index.header;
   }
 
   @Override
@@ -87,8 +101,35 @@ final class PersistentStorage extends Storage {
   }
 
   @Override
-  public synchronized ShutdownStatus save(boolean flushed) {
+  public List<GroupEnd> groupEnds() {
+    return startMode == StartMode.COLD ? List.of() : survey.groupEnds();
+  }
+
+  @Override
+  public void saveGroupEnd(GroupEnd end) throws IOException {
+    groups.put(end);
+  }
+
+  @Override
+  public void recordTime() {
+    synchronized (timeLock) {
+      if (timeRecord != null) {
+        timeRecord.recordTime(held.clock);
+      }
+    }
+  }
+
+  private synchronized void end() {
     ended = true;
+    synchronized (timeLock) {
+      timeRecord = null;
+    }
+  }
+
+  @Override
+  public synchronized ShutdownStatus save(boolean flushed) {
+    recordTime();
+    end();
     boolean ramInPlace = mapped.ramClaim.isInPlace();
     try {
       if (!survey.directoryClaim().isInPlace()) {
@@ -135,12 +176,15 @@ final class PersistentStorage extends Storage {
         ranges.stream().mapToLong(ByteBuffer::capacity).sum(),
         ranges.isEmpty() ? 0 : store.saveIndex(ranges),
         ram().items(),
-        held.index == null ? 0 : held.index.entries());
+        held.index == null ? 0 : held.index.entries(),
+        groups.save(),
+        held.clock.lead(),
+        held.clock.latest());
   }
 
   @Override
   public synchronized void close() {
-    ended = true;
+    end();
     super.close();
   }
 

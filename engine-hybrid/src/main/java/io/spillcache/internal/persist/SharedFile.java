@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.core.FileClaim;
 import io.spillcache.internal.core.InUseException;
 import io.spillcache.internal.core.PrivateFiles;
+import io.spillcache.internal.core.Runs;
 import io.spillcache.internal.core.SharedFileMemory;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -27,8 +28,7 @@ import java.util.Objects;
  *  0 long  magic number, "SPILLSHM"
  *  8 long  the holder's process id
  * 16 int   version, as the metadata's
- * 20 long  the run whose contents these are
- * 28 long  the run that is starting from them, or the same again
+ * 20 long  the two {@link Runs}
  * 36 int   in the RAM file after a clean shutdown, {@link Metadata#seal}
  * </pre>
  */
@@ -92,7 +92,8 @@ final class SharedFile {
       if (header.getLong(0) != MAGIC && header.getLong(0) != 0) {
         throw foreign("lacks Spillcache's magic number");
       }
-      return header.getLong(0) == MAGIC && header.getInt(VERSION) == Metadata.VERSION
+      int version = header.getInt(VERSION);
+      return header.getLong(0) == MAGIC && version >= 1 && version <= Metadata.VERSION
           ? new Header(
               List.of(header.getLong(RUN), header.getLong(STARTING_RUN)), header.getInt(SEAL))
           : Header.NONE;
@@ -137,7 +138,7 @@ final class SharedFile {
     if (!PrivateFiles.createFile(path)) {
       throw foreign("appeared while the cache was starting");
     }
-    stamp(0, 0);
+    stamp(Runs.NONE);
   }
 
   /**
@@ -154,15 +155,15 @@ final class SharedFile {
   }
 
   /** Names the runs. Not while the file is claimed. */
-  void stamp(long run, long startingRun) throws IOException {
+  void stamp(Runs runs) throws IOException {
     try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
       file.write(
           ByteBuffer.allocate(HEADER_BYTES)
               .putLong(MAGIC)
               .putLong(ProcessHandle.current().pid())
               .putInt(Metadata.VERSION)
-              .putLong(run)
-              .putLong(startingRun)
+              .putLong(runs.kept())
+              .putLong(runs.starting())
               .array());
     }
   }

@@ -5,6 +5,7 @@ import io.spillcache.CacheConfig;
 import io.spillcache.NvmConfig;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.StartMode;
+import io.spillcache.internal.core.CacheClock;
 import io.spillcache.internal.core.InUseException;
 import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.core.Libc;
@@ -71,6 +72,23 @@ public abstract class Storage {
   /** Records the pools, so that flash items find theirs after a kill. */
   public abstract void savePools(List<PoolRecord> pools);
 
+  /** The ended groups of the cache that was kept, one for each prefix, but for those swept. */
+  public abstract List<GroupEnd> groupEnds();
+
+  /**
+   * Replaces the record of a prefix, in constant time and with no sync. It holds through whatever
+   * the items survive. It fails once the cache has been saved or closed.
+   */
+  public abstract void saveGroupEnd(GroupEnd end) throws IOException;
+
+  /** The cache's one clock, which goes on from that of the cache that was kept. */
+  public CacheClock clock() {
+    return held.clock;
+  }
+
+  /** Notes where the clock stands, for a start after a kill. It allocates nothing, with no I/O. */
+  public abstract void recordTime();
+
   /** Saves a cache that has stopped and has no pins. {@code flushed} says if flash is complete. */
   public abstract ShutdownStatus save(boolean flushed);
 
@@ -104,7 +122,7 @@ public abstract class Storage {
       return null;
     }
     held.device = held.seams.device(Objects.requireNonNull(held.device));
-    return new FlashAssembly(config, nvm, held.seams, scheduler)
+    return new FlashAssembly(config, nvm, held.seams, held.clock, scheduler)
         .start(
             Objects.requireNonNull(held.index),
             held.device,

@@ -7,6 +7,7 @@ import io.spillcache.internal.nvm.FlashHome;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,7 @@ record Survey(
     FileClaim directoryClaim,
     @Nullable FlashHome home,
     @Nullable Metadata stored,
+    List<GroupEnd> groupEnds,
     Verdict verdict) {
 
   /** Throws {@link IllegalArgumentException} if a path names what the cache did not make. */
@@ -44,12 +46,24 @@ record Survey(
       verdict = Verdict.unreadable(failure);
     }
     FlashHome home = claimFlash(held, shape, stored, intent);
+    List<GroupEnd> ends = null;
     if (intent == Intent.CREATE) {
       verdict = Verdict.cold(Reason.NOT_FOUND, "it is being created");
     } else if (stored != null) {
-      verdict = Verdict.on(stored, shape, home == null ? null : home.label(), memory, bootId);
+      ends = GroupFile.read(store, stored);
+      verdict =
+          Verdict.on(stored, shape, home == null ? null : home.label(), memory, bootId).given(ends);
     }
-    return new Survey(store, shape, memory, bootId, claim, home, stored, verdict);
+    return new Survey(
+        store,
+        shape,
+        memory,
+        bootId,
+        claim,
+        home,
+        stored,
+        ends == null ? List.of() : ends,
+        verdict);
   }
 
   private static FileClaim claimDirectory(Holdings held, MetadataStore store, Intent intent)

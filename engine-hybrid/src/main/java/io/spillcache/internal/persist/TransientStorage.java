@@ -5,6 +5,7 @@ import io.spillcache.CacheConfig;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.StartMode;
 import io.spillcache.internal.core.MemorySource;
+import io.spillcache.internal.core.Runs;
 import io.spillcache.internal.nvm.FlashHome;
 import io.spillcache.internal.nvm.FlashIndex;
 import io.spillcache.internal.nvm.FlashLabel;
@@ -36,7 +37,8 @@ final class TransientStorage extends Storage {
           FlashIndex.create(
               spec.geometry(), held.use(MemorySource.scratch(config.nativeAccess(), false)));
       held.device =
-          home.startEmpty(new FlashLabel(cacheId, 1), config.nativeAccess(), config.name());
+          home.startEmpty(
+              new FlashLabel(cacheId, 1, Runs.NONE), config.nativeAccess(), config.name());
     }
     return new TransientStorage(held, cacheId);
   }
@@ -63,6 +65,17 @@ final class TransientStorage extends Storage {
 
   @Override
   public void savePools(List<PoolRecord> pools) {}
+
+  @Override
+  public List<GroupEnd> groupEnds() {
+    return List.of();
+  }
+
+  @Override
+  public void saveGroupEnd(GroupEnd end) {}
+
+  @Override
+  public void recordTime() {}
 
   @Override
   public ShutdownStatus save(boolean flushed) {

@@ -7,6 +7,7 @@ import io.spillcache.internal.nvm.FlashLabel;
 import io.spillcache.internal.ram.RamGeometry;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -50,13 +51,7 @@ record Verdict(StartMode mode, @Nullable Reason reason, String why) {
           ? new Verdict(StartMode.COLD, verdict.reason, verdict.why)
           : verdict;
     }
-    // A start writes the label after the metadata, so a kill may leave it behind, but never ahead.
-    boolean ours =
-        label != null
-            && label.logId() == stored.cacheId()
-            && (saved == null
-                ? label.generation() <= stored.generation()
-                : label.generation() == stored.generation());
+    boolean ours = stored.owns(label);
     String move = shape.flashMoveFrom(stored.shape());
     if (move != null) {
       return ours && verdict.mode != StartMode.COLD
@@ -105,6 +100,11 @@ record Verdict(StartMode mode, @Nullable Reason reason, String why) {
             "the cache's shared memory in "
                 + shape.sharedMemory()
                 + " is gone, or not as it was left");
+  }
+
+  /** Without its ended groups, a cache cannot tell which of its items are dead. */
+  Verdict given(@Nullable List<GroupEnd> groupEnds) {
+    return groupEnds == null && mode != StartMode.COLD ? andDamaged(GroupFile.DAMAGED) : this;
   }
 
   /** What is left when the flash tier that was to be kept proves damaged. */

@@ -14,7 +14,7 @@ public final class FlashIndex {
   private static final int MAX_LOCKS = 64;
   private static final long MAX_POSITION = 1L << 58;
 
-  final IndexHeader header;
+  public final IndexHeader header;
 
   private final LogGeometry geometry;
   private final IndexPages pages;

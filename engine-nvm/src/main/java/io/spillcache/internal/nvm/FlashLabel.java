@@ -1,5 +1,6 @@
 package io.spillcache.internal.nvm;
 
+import io.spillcache.internal.core.Runs;
 import io.spillcache.internal.nvm.device.Device;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -16,18 +17,22 @@ import org.jspecify.annotations.Nullable;
  * 16 int   version
  * 20 long  the log's id, random for each log that starts empty
  * 28 long  generation: how many times a cache has started on this log
- * 36 int   CRC32C of bytes 16 to 35
+ * 36 long  the two {@link Runs}; not in version 1
+ * 52 int   CRC32C of the bytes from 16 to here
  * </pre>
  *
  * The version covers the label, the log's geometry and {@link RecordLayout}.
+ *
+ * @param runs null in a label of version 1
  */
-public record FlashLabel(long logId, long generation) {
-  public static final int VERSION = 1;
+public record FlashLabel(long logId, long generation, @Nullable Runs runs) {
+  public static final int VERSION = 2;
 
   static final long MAGIC = 0x5350494c4c4e564dL;
 
   private static final int CHECKED = 16;
-  private static final int CHECKSUM = 36;
+  private static final int FIRST_CHECKSUM = 36;
+  private static final int CHECKSUM = 52;
 
   /** Whether a file that starts with these bytes is a cache's, even if it was cut short. */
   static boolean isOurs(byte[] start) {
@@ -36,16 +41,21 @@ public record FlashLabel(long logId, long generation) {
         start, 0, length, ByteBuffer.allocate(Long.BYTES).putLong(MAGIC).array(), 0, length);
   }
 
-  /** The label in a file's first bytes, or null unless it is whole and of this version. */
+  /** The label in a file's first bytes, or null unless it is whole and of a known version. */
   public static @Nullable FlashLabel decode(byte[] start) {
     ByteBuffer bytes = ByteBuffer.wrap(start);
-    if (start.length < CHECKSUM + Integer.BYTES
-        || !isOurs(start)
-        || bytes.getInt(CHECKED) != VERSION
-        || bytes.getInt(CHECKSUM) != checksum(start)) {
+    if (start.length < CHECKSUM + Integer.BYTES || !isOurs(start)) {
       return null;
     }
-    return new FlashLabel(bytes.getLong(20), bytes.getLong(28));
+    int version = bytes.getInt(CHECKED);
+    int end = version == 1 ? FIRST_CHECKSUM : CHECKSUM;
+    if (version < 1 || version > VERSION || bytes.getInt(end) != checksum(start, end)) {
+      return null;
+    }
+    return new FlashLabel(
+        bytes.getLong(20),
+        bytes.getLong(28),
+        version == 1 ? null : new Runs(bytes.getLong(36), bytes.getLong(44)));
   }
 
   byte[] encode() {
@@ -53,15 +63,18 @@ public record FlashLabel(long logId, long generation) {
     bytes
         .putLong(MAGIC)
         .putLong(ProcessHandle.current().pid())
-        .putInt(VERSION)
+        .putInt(runs == null ? 1 : VERSION)
         .putLong(logId)
         .putLong(generation);
-    return bytes.putInt(checksum(bytes.array())).array();
+    if (runs != null) {
+      bytes.putLong(runs.kept()).putLong(runs.starting());
+    }
+    return bytes.putInt(checksum(bytes.array(), bytes.position())).array();
   }
 
-  private static int checksum(byte[] label) {
+  private static int checksum(byte[] label, int end) {
     CRC32C crc = new CRC32C();
-    crc.update(label, CHECKED, CHECKSUM - CHECKED);
+    crc.update(label, CHECKED, end - CHECKED);
     return (int) crc.getValue();
   }
 }

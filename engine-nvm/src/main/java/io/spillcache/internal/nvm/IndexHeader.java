@@ -1,5 +1,6 @@
 package io.spillcache.internal.nvm;
 
+import io.spillcache.internal.core.CacheClock;
 import io.spillcache.internal.core.Memory;
 
 /**
@@ -10,14 +11,18 @@ import io.spillcache.internal.core.Memory;
  *  128 long   head: no position from here on was ever used
  *  256 long   durable: all below has reached the device
  *  384 long   entries whose item is in RAM too, as of a clean shutdown
+ *  512 long   the lead of the cache's clock; 0 in version 1
+ *  520 long   that clock's latest time; 0 in version 1
  * 4096 int[]  entries in each partition
  * </pre>
  */
-final class IndexHeader {
+public final class IndexHeader {
   private static final int TAIL = 0;
   private static final int HEAD = 128;
   private static final int DURABLE = 256;
   private static final int IN_RAM = 384;
+  private static final int CLOCK_LEAD = 512;
+  private static final int CLOCK_LATEST = 520;
   private static final int COUNTS = 4096;
 
   private final Memory memory;
@@ -60,6 +65,18 @@ final class IndexHeader {
 
   void setInRam(long entries) {
     memory.putLong(IN_RAM, entries);
+  }
+
+  /** Notes the time for a start after a kill. */
+  public void recordTime(CacheClock clock) {
+    long latest = clock.latest();
+    memory.putLongRelease(CLOCK_LEAD, clock.lead());
+    memory.putLongRelease(CLOCK_LATEST, latest);
+  }
+
+  /** Lets a clock go on from what {@link #recordTime} last noted. */
+  public void resumeTime(CacheClock clock) {
+    clock.resume(memory.getLong(CLOCK_LEAD), memory.getLong(CLOCK_LATEST));
   }
 
   int count(int partition) {

@@ -113,6 +113,19 @@ public final class RamTier {
     return sum(Shard::items);
   }
 
+  /** When the youngest item was created, or 0. It walks the heaps, so nothing may be running. */
+  public long latestCreation() {
+    long latest = 0;
+    for (Shard shard : shards) {
+      for (int at = shard.heap.start; at < shard.heap.end; at += Block.bytes(shard.memory, at)) {
+        if (Block.kind(shard.memory, at) == Block.ITEM) {
+          latest = Math.max(latest, Item.created(shard.memory, at));
+        }
+      }
+    }
+    return latest;
+  }
+
   public long itemBytes() {
     return sum(shard -> shard.pools.stream().mapToLong(pool -> pool.blockBytes).sum());
   }

@@ -2,6 +2,7 @@ package io.spillcache.internal.nvm;
 
 import io.spillcache.internal.core.FileClaim;
 import io.spillcache.internal.core.Invariant;
+import io.spillcache.internal.core.Runs;
 import io.spillcache.internal.it.fuzz.FuzzTarget;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -10,26 +11,31 @@ import java.util.List;
 /** The flash label, with its checksum mended. */
 public final class LabelTarget implements FuzzTarget {
   private static final int CHECKED = 16;
-  private static final int CHECKSUM = 36;
-  private static final int END = 40;
+  private static final int END = 56;
 
   @Override
   public List<byte[]> seeds() {
-    byte[] label = Arrays.copyOf(new FlashLabel(7, 3).encode(), END);
-    ByteBuffer.wrap(label).putLong(FileClaim.PROCESS_ID_OFFSET, 1);
-    return List.of(label);
+    return List.of(seed(new FlashLabel(7, 3, null)), seed(new FlashLabel(7, 3, new Runs(4, 5))));
+  }
+
+  private static byte[] seed(FlashLabel label) {
+    byte[] bytes = Arrays.copyOf(label.encode(), END);
+    ByteBuffer.wrap(bytes).putLong(FileClaim.PROCESS_ID_OFFSET, 1);
+    return bytes;
   }
 
   @Override
   public boolean run(byte[] input) {
     byte[] bytes = input.clone();
-    if (bytes.length >= END) {
-      ByteBuffer.wrap(bytes).putInt(CHECKSUM, FuzzTarget.checksum(bytes, CHECKED, CHECKSUM));
+    int end = bytes.length >= END && ByteBuffer.wrap(bytes).getInt(CHECKED) == 1 ? 40 : END;
+    if (bytes.length >= end) {
+      int checksum = end - Integer.BYTES;
+      ByteBuffer.wrap(bytes).putInt(checksum, FuzzTarget.checksum(bytes, CHECKED, checksum));
     }
     boolean ours = FlashLabel.isOurs(bytes);
     FlashLabel label = FlashLabel.decode(bytes);
     Invariant.holds(
-        label == null || (ours && Arrays.equals(label.encode(), CHECKED, END, bytes, CHECKED, END)),
+        label == null || (ours && Arrays.equals(label.encode(), CHECKED, end, bytes, CHECKED, end)),
         "a label was read from other bytes than its own",
         0);
     return label != null;

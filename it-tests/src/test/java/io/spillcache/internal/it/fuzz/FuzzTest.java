@@ -65,7 +65,7 @@ class FuzzTest {
   @Test
   void aSavedIndexSaidToBeHugeIsDamageAndNotALackOfMemory() throws IOException {
     FuzzTarget target = Targets.named("start", scratch);
-    int indexBytes = (int) Files.size(scratch.resolve("spillcache.meta")) - 32;
+    int indexBytes = (int) Files.size(scratch.resolve("spillcache.meta")) - 52;
 
     assertThat(target.run(ByteBuffer.allocate(4).putInt(indexBytes << 8 | 1).array()))
         .as("a warm start")

@@ -60,9 +60,10 @@ final class MetadataTarget implements FuzzTarget {
     Path home = Path.of("/cache");
     FlashHome.Spec flash = new FlashHome.Spec(false, home.resolve("flash"), 1 << 20, "NONE");
     return List.of(
-        new Metadata(1, 2, 3, 4, "", new Shape(home, RAM_BYTES, home, null), List.of(), null)
+        new Metadata(2, 1, 2, 3, 4, "", new Shape(home, RAM_BYTES, home, null), List.of(), null)
             .encode(),
         new Metadata(
+                2,
                 1,
                 2,
                 3,
@@ -70,7 +71,7 @@ final class MetadataTarget implements FuzzTarget {
                 "boot",
                 new Shape(home, RAM_BYTES, home, flash),
                 List.of(new PoolRecord("pool", 2000)),
-                new Metadata.Saved(state.toByteArray(), 8192, 5, 6, 7))
+                new Metadata.Saved(state.toByteArray(), 8192, 5, 6, 7, 8, 9, 10))
             .encode());
   }
 

@@ -109,7 +109,7 @@ class DamageTest {
         Node.tell(node, "put 0 " + Items.COUNT + " " + version);
       }
     }
-    Trees.copy(older, site.flash());
+    Trees.copyUnderLabel(older, site);
     assertThat(assertRightOrMissing(site, 7)).isEqualTo(StartMode.NVM_ONLY);
   }
 
@@ -128,7 +128,7 @@ class DamageTest {
     Engine next = Engine.start(site.config(), Intent.ATTACH, Seams.REAL);
     spillOneBlock(next, 2, "key");
     next.abandon();
-    Trees.copy(older, site.flash());
+    Trees.copyUnderLabel(older, site);
     try (HybridCache cache = HybridCache.open(site.config())) {
       assertThat(cache.get("neighbour")).containsExactly(1);
       assertThat(cache.get("key")).isNull();
@@ -229,7 +229,14 @@ class DamageTest {
     Metadata changed =
         old.withSaved(
             new Metadata.Saved(
-                state, was.indexBytes(), was.indexChecksum(), was.ramItems(), was.nvmItems()));
+                state,
+                was.indexBytes(),
+                was.indexChecksum(),
+                was.ramItems(),
+                was.nvmItems(),
+                was.groupsChecksum(),
+                was.clockLead(),
+                was.clockLatest()));
     Files.write(site.metadata(), changed.encode());
     try (RandomAccessFile ram = new RandomAccessFile(site.memoryFile(".ram").toFile(), "rw")) {
       ram.seek(36);

@@ -129,7 +129,7 @@ class KillTest {
         Node.tell(node, run % 3 == 0 ? "create" : "open");
       }
       assertThat(Trees.files(site.memory())).hasSize(2);
-      assertThat(Trees.files(site.directory())).hasSize(2);
+      assertThat(Trees.files(site.directory())).hasSize(3);
       assertThat(scratch).isEmptyDirectory();
     }
   }

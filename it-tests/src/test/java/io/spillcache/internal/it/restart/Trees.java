@@ -5,7 +5,9 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -53,6 +55,14 @@ final class Trees {
     for (Path path : list(from)) {
       Files.copy(path, to.resolve(from.relativize(path)), StandardCopyOption.COPY_ATTRIBUTES);
     }
+  }
+
+  /** Puts other flash in the place of a site's, but keeps the label that it has. */
+  static void copyUnderLabel(Path from, Site site) throws IOException {
+    Path labelled = site.setup().rocksDb ? site.flash().resolve("SPILLCACHE") : site.flash();
+    byte[] label = Arrays.copyOf(Files.readAllBytes(labelled), 4096);
+    copy(from, site.flash());
+    Files.write(labelled, label, StandardOpenOption.WRITE);
   }
 
   static void delete(Path root) throws IOException {

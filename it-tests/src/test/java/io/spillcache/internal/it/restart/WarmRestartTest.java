@@ -19,6 +19,7 @@ import io.spillcache.internal.persist.Seams;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -114,11 +115,12 @@ class WarmRestartTest {
     Site site = new Site(root, Setup.FILE).filled();
     List<String> removed = new CopyOnWriteArrayList<>();
     AtomicInteger tasks = new AtomicInteger();
+    Instant later = Instant.parse("2200-01-01T00:00:00Z");
     CacheConfig changed =
         site.builder()
             .name("renamed")
             .nativeAccess(false)
-            .clock(Stock.CLOCK)
+            .clock(() -> later)
             .defaultTtl(Duration.ofHours(1))
             .removeCallback(item -> removed.add(new String(item.key(), UTF_8)))
             .executor(
@@ -135,7 +137,7 @@ class WarmRestartTest {
 
       Items.put(cache, Items.COUNT, Items.COUNT + 100, 1);
       try (ReadHandle fresh = cache.peek(Items.key(Items.COUNT + 99))) {
-        assertThat(fresh.expiryTime()).contains(Stock.CLOCK.instant().plusSeconds(3600));
+        assertThat(fresh.expiryTime()).contains(later.plusSeconds(3600));
       }
       assertThat(cache.stats().spills()).isZero();
       assertThat(cache.stats().drops()).isPositive();

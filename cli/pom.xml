@@ -25,6 +25,13 @@
       <artifactId>engine-hybrid</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <!-- For programs that use this jar as their library. -->
+    <dependency>
+      <groupId>com.esotericsoftware</groupId>
+      <artifactId>kryo</artifactId>
+      <version>${kryo.version}</version>
+      <scope>runtime</scope>
+    </dependency>
     <dependency>
       <groupId>org.rocksdb</groupId>
       <artifactId>rocksdbjni</artifactId>

@@ -37,6 +37,12 @@
       <artifactId>micrometer-core</artifactId>
       <version>${micrometer.version}</version>
     </dependency>
+    <dependency>
+      <groupId>com.esotericsoftware</groupId>
+      <artifactId>kryo</artifactId>
+      <version>${kryo.version}</version>
+      <optional>true</optional>
+    </dependency>
     <!-- chronicle-core is declared below at a version that resolves. Analytics reports usage over
          the network and posix brings native libraries; views need neither. -->
     <dependency>

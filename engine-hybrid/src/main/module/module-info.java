@@ -16,6 +16,9 @@ module io.spillcache {
   // Only io.spillcache.metrics needs it, and whoever has a registry to bind requires it already.
   requires static micrometer.core;
 
+  // Only the codec for objects needs it.
+  requires static com.esotericsoftware.kryo;
+
   // What the tiers and Chronicle need. As automatic modules they cannot say so themselves.
   requires java.management;
   requires jdk.unsupported;

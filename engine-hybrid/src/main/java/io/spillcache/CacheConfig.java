@@ -2,11 +2,13 @@ package io.spillcache;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.api.Ttl;
+import io.spillcache.internal.settings.ConfigProperties;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Properties;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -44,9 +46,27 @@ public final class CacheConfig {
     name = builder.name;
   }
 
+  /**
+   * The configuration that properties describe. Only {@code ram-size} is required. The others are
+   * {@code name}, {@code default-ttl}, {@code persistence}, {@code shared-memory-directory}, {@code
+   * native-access}, and for flash {@code nvm.path}, {@code nvm.size}, {@code nvm.backend}, {@code
+   * nvm.admission}, {@code nvm.write-budget} and {@code nvm.compression}. Sizes read as {@code
+   * 64MiB} or {@code 1.5G}, and durations as {@code 30s}, {@code 6h} or {@code PT6H}.
+   *
+   * @throws IllegalArgumentException naming the property, if one is unknown, missing or bad
+   */
+  public static CacheConfig fromProperties(Properties properties) {
+    return builder(properties).build();
+  }
+
   /** A builder, of which only {@link Builder#ramSize} is required. */
   public static Builder builder() {
     return new Builder();
+  }
+
+  /** A builder that starts as {@link #fromProperties} would, to add what text cannot say. */
+  public static Builder builder(Properties properties) {
+    return ConfigProperties.read(Objects.requireNonNull(properties, "properties is null"));
   }
 
   /** The bound on the RAM tier, in bytes. */

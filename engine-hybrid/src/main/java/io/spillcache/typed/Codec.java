@@ -7,7 +7,7 @@ import java.util.Objects;
  * Turns objects into bytes and back. It must be thread-safe. {@link Codecs} has the common ones.
  *
  * <p>A codec for keys must give equal bytes for equal keys, and different bytes for different ones,
- * in every run. Keys are never decoded.
+ * in every run. {@link Codecs#keys} does so for most types.
  *
  * @param <T> the objects' type
  */

@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.Allocator;
 import io.spillcache.HybridCache;
 import io.spillcache.internal.api.Ttl;
+import io.spillcache.internal.codec.ValuesOnly;
 import io.spillcache.internal.typed.Namespace;
 import io.spillcache.internal.typed.TypedCache;
 import java.time.Duration;
@@ -175,7 +176,7 @@ public interface ObjectCache<K, V> {
 
     private Builder(HybridCache engine, String name, Codec<K> keys, Codec<V> values) {
       this.engine = Objects.requireNonNull(engine, "engine is null");
-      this.namespace = new Namespace<>(name, keys);
+      this.namespace = new Namespace<>(name, ValuesOnly.forKeys(keys));
       this.values = Objects.requireNonNull(values, "the value codec is null");
       this.allocator = engine;
     }

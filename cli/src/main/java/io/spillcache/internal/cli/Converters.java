@@ -7,8 +7,7 @@ import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.cli.trace.Format;
-import java.math.BigDecimal;
-import java.util.Locale;
+import io.spillcache.internal.settings.Notation;
 import java.util.concurrent.TimeUnit;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
@@ -41,33 +40,14 @@ final class Converters {
   static final class Share extends Converter<Double> {
     @Override
     Double parse(String text) {
-      String number = text.strip().replaceFirst("%$", "");
-      if (number.matches("\\d{1,9}(\\.\\d*)?|\\.\\d+")) {
-        double share =
-            new BigDecimal(number).movePointLeft(text.contains("%") ? 2 : 0).doubleValue();
-        if (share <= 1) {
-          return share;
-        }
-      }
-      throw new BadInputException(
-          Text.quote(text) + " is not a share from 0 to 1, such as 0.9 or 90%");
+      return BadInputException.parse(text, Notation::share);
     }
   }
 
   static final class AdmissionName extends Converter<Admission> {
     @Override
     Admission parse(String text) {
-      try {
-        return switch (text.strip().toLowerCase(Locale.ROOT)) {
-          case "all" -> Admission.all();
-          case "adaptive" -> Admission.adaptive();
-          case "reused" -> Admission.reused();
-          default -> Admission.probability(new Share().parse(text));
-        };
-      } catch (BadInputException e) {
-        throw new BadInputException(
-            Text.quote(text) + " is not adaptive, all, reused or a probability from 0 to 1", e);
-      }
+      return BadInputException.parse(text, Notation::admission);
     }
   }
 

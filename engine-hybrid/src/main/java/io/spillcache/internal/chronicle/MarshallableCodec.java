@@ -20,7 +20,7 @@ public final class MarshallableCodec<T extends BytesMarshallable> implements Cod
   private MarshallableCodec(Supplier<T> factory) {
     this.factory = Objects.requireNonNull(factory, "factory is null");
     type = Objects.requireNonNull(factory.get(), "the factory gave null").getClass();
-    MarshalledFields.open(type);
+    MarshalledFields.open(type).forEach(MarshallingHazards::warnOf);
   }
 
   /** A codec for the class of the factory's objects. */

@@ -3,7 +3,8 @@ package io.spillcache.internal.chronicle;
 import java.lang.reflect.Field;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
-import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import net.openhft.chronicle.bytes.BytesIn;
 import net.openhft.chronicle.bytes.BytesMarshallable;
@@ -17,10 +18,18 @@ import net.openhft.chronicle.bytes.BytesMarshaller;
 final class MarshalledFields {
   private MarshalledFields() {}
 
-  /** Opens the fields of a class, and of the marshallable classes that they hold. */
-  static void open(Class<?> type) {
+  /**
+   * Opens the fields of a class, and of the marshallable classes that they hold. Gives all those
+   * classes.
+   */
+  static List<Class<?>> open(Class<?> type) {
     try {
-      open(type, new HashSet<>());
+      Set<Type> seen = new LinkedHashSet<>();
+      open(type, seen);
+      return seen.stream()
+          .filter(held -> held instanceof Class<?> plain && isMarshallable(plain))
+          .<Class<?>>map(held -> (Class<?>) held)
+          .toList();
     } catch (ReflectiveOperationException e) {
       throw new IllegalStateException(
           "this version of Chronicle Bytes cannot marshal the fields of "

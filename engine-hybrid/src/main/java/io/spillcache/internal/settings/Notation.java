@@ -90,7 +90,8 @@ public final class Notation {
         default -> Admission.probability(share(text));
       };
     } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException("is not adaptive, all, reused or a probability from 0 to 1", e);
+      throw new IllegalArgumentException(
+          "is not adaptive, all, reused or a probability from 0 to 1", e);
     }
   }
 }

@@ -9,6 +9,7 @@ final class KeyOutput {
   private int size;
 
   @CanIgnoreReturnValue
+  @SuppressWarnings("EnumOrdinal") // A test pins the bytes.
   KeyOutput tag(Tag tag) {
     return unsigned(tag.ordinal());
   }

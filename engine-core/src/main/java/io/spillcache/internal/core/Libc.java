@@ -73,6 +73,8 @@ public final class Libc {
 
   public static native int eventfd(int count, int flags);
 
+  public static native long read(int fd, long address, long bytes);
+
   public static native long write(int fd, long address, long bytes);
 
   public static native long syscall(long number, long a, long b, long c, long d, long e, long f);

@@ -9,14 +9,10 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.OpenOption;
-import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** A file through the JDK alone. Reads and writes have threads of their own, so neither starves. */
 final class ChannelDevice implements Device {
-  private static final System.Logger LOG = System.getLogger("io.spillcache");
   private static final int READERS = 16;
   private static final int WRITERS = 4;
 
@@ -27,27 +23,26 @@ final class ChannelDevice implements Device {
   }
 
   private final LogFile file;
+
+  /** Owns all that was opened, used or not: closing any descriptor would drop the caller's lock. */
+  private final Crew crew;
+
   private final IoThreads readers;
   private final IoThreads writers;
-  private final AtomicBoolean closed = new AtomicBoolean();
   private final FileChannel channel;
   private final boolean direct;
 
-  /** All that was opened, used or not: closing any descriptor would drop the caller's lock. */
-  private final List<AutoCloseable> descriptors = new CopyOnWriteArrayList<>();
-
-  /** {@code spare} is a descriptor that another I/O path gave up on. It closes with this device. */
-  ChannelDevice(LogFile file, String name, Opener opener, AutoCloseable spare) throws IOException {
+  ChannelDevice(LogFile file, Crew crew, Opener opener) throws IOException {
     this.file = file;
-    this.readers = new IoThreads(name + "-io-read", READERS);
-    this.writers = new IoThreads(name + "-io-write", WRITERS);
-    descriptors.add(spare);
+    this.crew = crew;
     try {
+      readers = new IoThreads(crew, "-read", READERS);
+      writers = new IoThreads(crew, "-write", WRITERS);
       FileChannel unbuffered = openDirect(opener);
       direct = unbuffered != null;
-      channel = unbuffered != null ? unbuffered : keep(opener.open(READ, WRITE));
-    } catch (IOException | RuntimeException e) {
-      close();
+      channel = unbuffered != null ? unbuffered : crew.own(opener.open(READ, WRITE));
+    } catch (Throwable e) {
+      crew.close();
       throw e;
     }
   }
@@ -61,33 +56,39 @@ final class ChannelDevice implements Device {
       // By name, because a trimmed runtime may lack the module jdk.unsupported.
       Object option =
           Class.forName("com.sun.nio.file.ExtendedOpenOption").getField("DIRECT").get(null);
-      FileChannel opened = keep(opener.open(READ, WRITE, (OpenOption) option));
+      FileChannel opened = crew.own(opener.open(READ, WRITE, (OpenOption) option));
       // Some file systems accept the flag, and refuse the transfers.
-      readers.call(() -> opened.read(Transfer.PROBE.duplicate(), file.offset()));
+      readers.call(() -> opened.read(Transfer.probeBuffer(), file.offset()));
       return opened;
     } catch (IOException | ReflectiveOperationException | RuntimeException refused) {
-      LOG.log(Level.DEBUG, () -> "Direct I/O is refused for " + file.path(), refused);
+      System.getLogger("io.spillcache").log(Level.DEBUG, () -> "Direct I/O is refused for " + file.path(), refused);
       return null;
     }
   }
 
-  private FileChannel keep(FileChannel opened) {
-    descriptors.add(opened);
-    return opened;
+  @Override
+  public void read(long position, ByteBuffer into, Completion completion) {
+    readers.offer(job(false, position, into, completion));
   }
 
   @Override
-  public void read(long position, ByteBuffer into, Completion completion) {
-    start(readers, file.checked(new Transfer(false, position, into, completion)));
+  public void readAllWaiting(
+      long[] positions, ByteBuffer[] into, Completion[] completions, int count) {
+    Chain<IoThreads.Job> batch = new Chain<>();
+    for (int i = 0; i < count; i++) {
+      batch.add(job(false, positions[i], into[i], completions[i]));
+    }
+    readers.offerAll(batch);
   }
 
   @Override
   public void write(long position, ByteBuffer from, Completion completion) {
-    start(writers, file.checked(new Transfer(true, position, from, completion)));
+    writers.offer(job(true, position, from, completion));
   }
 
-  private void start(IoThreads threads, Transfer transfer) {
-    threads.start(() -> move(transfer), transfer::complete);
+  private IoThreads.Job job(boolean write, long position, ByteBuffer buffer, Completion done) {
+    Transfer transfer = file.checked(new Transfer(write, position, buffer, done));
+    return new IoThreads.Job(() -> move(transfer), done);
   }
 
   private void move(Transfer transfer) throws IOException {
@@ -116,18 +117,6 @@ final class ChannelDevice implements Device {
 
   @Override
   public void close() {
-    if (!closed.getAndSet(true)) {
-      IoThreads.close(this::closeDescriptors, readers, writers);
-    }
-  }
-
-  private void closeDescriptors() {
-    for (AutoCloseable descriptor : descriptors) {
-      try {
-        descriptor.close();
-      } catch (Exception e) {
-        LOG.log(Level.WARNING, () -> "Cannot close " + file.path(), e);
-      }
-    }
+    crew.close();
   }
 }

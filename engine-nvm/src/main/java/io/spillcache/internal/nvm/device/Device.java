@@ -13,7 +13,21 @@ import org.jspecify.annotations.Nullable;
  * write failed. Reading a block that was never written or has been discarded succeeds and gives any
  * bytes. The caller bounds the transfers in flight, to a few hundred.
  *
- * <p>All methods are thread-safe, and indifferent to the caller's interrupt flag.
+ * <p>All methods are thread-safe, and indifferent to the caller's interrupt flag. Whatever is
+ * thrown, wherever, an {@link OutOfMemoryError} at any allocation or thread start included:
+ *
+ * <ul>
+ *   <li>A call that starts transfers either throws and has accepted none, or returns and completes
+ *       each exactly once. A transfer that an {@link Error} cuts short is tried again, and does not
+ *       fail for it.
+ *   <li>No I/O thread ends or stops serving before {@link #close}, even if logging throws too.
+ *       Closing ends them all, and needs neither heap nor a new thread.
+ *   <li>{@link #read} and {@link #write} never park their caller, nor block it on a monitor or a
+ *       lock, so a virtual thread may call them under a spin lock.
+ *   <li>Once it has closed, nothing of the device keeps a class loader alive.
+ * </ul>
+ *
+ * <p>The caller sees to 16 KiB of free stack.
  */
 public interface Device {
   int BLOCK = 4096;
@@ -34,6 +48,15 @@ public interface Device {
    */
   default void readWaiting(long position, ByteBuffer into, Completion completion) {
     read(position, into, completion);
+  }
+
+  /**
+   * As {@link #readWaiting}, for the first {@code count} entries of the arrays, which the device
+   * does not keep. All are accepted or none, and the one second is for all together.
+   */
+  default void readAllWaiting(
+      long[] positions, ByteBuffer[] into, Completion[] completions, int count) {
+    SerialBatch.read(this, positions, into, completions, count);
   }
 
   /** Completes here a read that an I/O thread has not got round to, and tells if there was one. */
@@ -66,8 +89,8 @@ public interface Device {
   void sync() throws IOException;
 
   /**
-   * The I/O path, for statistics: {@code io_uring}, {@code jdk-direct}, {@code jdk}, {@code
-   * rocksdb}.
+   * The I/O path, for statistics: {@code io_uring}, {@code linux-aio}, {@code jdk-direct}, {@code
+   * jdk}, {@code rocksdb}.
    */
   String ioPath();
 

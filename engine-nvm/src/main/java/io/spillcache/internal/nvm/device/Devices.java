@@ -19,8 +19,8 @@ public final class Devices {
       throws IOException {
     LogFile log = new LogFile(file, offset, span);
     return nativeAccess && Libc.available()
-        ? UringDevice.openOrFallBack(log, name, Ring::new, UringDevice.PATIENCE)
-        : new ChannelDevice(log, name, log::open, () -> {});
+        ? PathChoice.fastest(log, name)
+        : new ChannelDevice(log, new Crew(name), log::open);
   }
 
   /**

@@ -43,13 +43,13 @@ record DirectFile(LogFile log, int fd) implements AutoCloseable {
     }
   }
 
-  /** Queues the transfer's next part, of {@code limit} bytes at most. */
-  void push(Ring ring, Transfer transfer, int limit, int tag) {
-    ring.push(
-        transfer.write ? Ring.OP_WRITE : Ring.OP_READ,
+  /** Queues the transfer's next part. */
+  void push(KernelQueue queue, Transfer transfer, int tag) {
+    queue.push(
+        transfer.write,
         fd,
         transfer.address + transfer.moved,
-        Math.min(transfer.remaining(), limit),
+        Math.min(transfer.remaining(), Lanes.PART),
         log.offsetOf(transfer),
         tag);
   }

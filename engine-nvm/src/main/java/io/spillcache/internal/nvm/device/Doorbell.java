@@ -1,45 +1,49 @@
 package io.spillcache.internal.nvm.device;
 
-import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.spillcache.internal.core.Libc;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.concurrent.atomic.AtomicInteger;
 
-/**
- * An eventfd that ends a thread's wait inside a ring: the ring reads it, and others write to it.
- */
+/** An eventfd that ends a thread's wait in the kernel: its queue listens, and others write. */
 final class Doorbell implements AutoCloseable {
-  private final ByteBuffer memory =
-      ByteBuffer.allocateDirect(2 * Long.BYTES).order(ByteOrder.nativeOrder()).putLong(0, 1);
-  private final long one;
-  private final long count;
+  private final ByteBuffer one =
+      ByteBuffer.allocateDirect(Long.BYTES).order(ByteOrder.nativeOrder()).putLong(0, 1);
+  private final long address = Libc.addressOf(one);
   private final int fd;
 
-  /** Keeps a late ring from writing to whatever file gets the descriptor's number next. */
-  @GuardedBy("this")
-  private boolean closed;
+  /**
+   * The threads that are ringing, and negative once closed. It keeps a late one from writing to
+   * whatever file gets the descriptor's number next.
+   */
+  private final AtomicInteger ringing = new AtomicInteger();
 
   Doorbell() throws IOException {
-    one = Libc.addressOf(memory);
-    count = one + Long.BYTES;
     fd = (int) Errno.check("eventfd", Libc.eventfd(0, DirectFile.O_CLOEXEC));
   }
 
   /** Queues the request that the next {@link #ring} completes. */
-  void listen(Ring ring, int tag) {
-    ring.push(Ring.OP_READ, fd, count, Long.BYTES, 0, tag);
+  void listen(KernelQueue queue, int tag) {
+    queue.listen(fd, tag);
   }
 
-  synchronized void ring() {
-    if (!closed) {
-      Libc.write(fd, one, Long.BYTES);
+  void ring() {
+    boolean open = ringing.getAndIncrement() >= 0;
+    try {
+      if (open) {
+        Libc.write(fd, address, Long.BYTES);
+      }
+    } finally {
+      ringing.decrementAndGet();
     }
   }
 
   @Override
-  public synchronized void close() {
-    closed = true;
+  public void close() {
+    while (!ringing.compareAndSet(0, Integer.MIN_VALUE / 2)) {
+      Thread.yield();
+    }
     Libc.close(fd);
   }
 }

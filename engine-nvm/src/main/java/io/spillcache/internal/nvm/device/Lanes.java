@@ -1,13 +1,11 @@
 package io.spillcache.internal.nvm.device;
 
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.List;
+import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Decides which transfers go to the device next. Small reads, big reads and writes each have a
- * share of the ring that the others cannot take, and big transfers take turns in parts.
+ * share of the queue that the others cannot take, and big transfers take turns in parts.
  */
 final class Lanes {
   /** The longest read that counts as small. */
@@ -24,7 +22,7 @@ final class Lanes {
   static final int SLOTS = SMALL_READS + BIG_READS + WRITES;
 
   private static final class Lane {
-    final ArrayDeque<Transfer> waiting = new ArrayDeque<>();
+    final Chain<Transfer> waiting = new Chain<>();
     int free;
 
     Lane(int slots) {
@@ -42,28 +40,32 @@ final class Lanes {
     laneOf(transfer).waiting.add(transfer);
   }
 
-  /** A transfer whose lane has room. It holds its place there until {@link #leave}. */
-  @Nullable Transfer admit() {
+  /** A waiting transfer whose lane has room. */
+  @Nullable Transfer next() {
     for (Lane lane : lanes) {
       if (lane.free > 0 && !lane.waiting.isEmpty()) {
-        lane.free--;
-        return lane.waiting.poll();
+        return lane.waiting.peek();
       }
     }
     return null;
+  }
+
+  /** Lets in what {@link #next} gave. It holds its place until {@link #leave}. */
+  void admit(Transfer transfer) {
+    Lane lane = laneOf(transfer);
+    lane.free--;
+    lane.waiting.poll();
   }
 
   void leave(Transfer transfer) {
     laneOf(transfer).free++;
   }
 
-  /** Removes all that wait. */
-  List<Transfer> drain() {
-    List<Transfer> all = new ArrayList<>();
+  void failWaiting(IOException failure) {
     for (Lane lane : lanes) {
-      all.addAll(lane.waiting);
-      lane.waiting.clear();
+      for (Transfer next = lane.waiting.poll(); next != null; next = lane.waiting.poll()) {
+        next.complete(failure);
+      }
     }
-    return all;
   }
 }

@@ -8,18 +8,15 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
 /**
- * One io_uring: its layout and its system calls, as in {@code linux/io_uring.h}. One thread uses it
- * at a time, and has no more requests under way than it has entries. The completion queue is twice
- * that long, so it never overflows. Tests override the methods to play a kernel that misbehaves.
+ * One io_uring: its layout and its system calls, as in {@code linux/io_uring.h}. The completion queue
+ * is twice as long as the submission queue, so it never overflows.
  */
-class Ring implements AutoCloseable {
-  static final int OP_READ = 22;
-  static final int OP_WRITE = 23;
+final class Ring implements KernelQueue {
+  private static final int OP_READ = 22;
+  private static final int OP_WRITE = 23;
 
   /** COOP_TASKRUN, SINGLE_ISSUER and DEFER_TASKRUN (Linux 6.1): completions interrupt nobody. */
-  static final int ONE_THREAD = 1 << 8 | 1 << 12 | 1 << 13;
-
-  static final long FOREVER = -1;
+  private static final int ONE_THREAD = 1 << 8 | 1 << 12 | 1 << 13;
 
   private static final int SYS_SETUP = 425;
   private static final int SYS_ENTER = 426;
@@ -31,7 +28,8 @@ class Ring implements AutoCloseable {
   private static final int PROT_READ_WRITE = 3;
   private static final int MAP_SHARED_POPULATE = 0x8001;
 
-  // struct io_uring_params, followed by our io_uring_getevents_arg and __kernel_timespec.
+  // struct io_uring_params, followed by our io_uring_getevents_arg, __kernel_timespec and
+  // room for the count of an eventfd.
   private static final int SQ_ENTRIES = 0;
   private static final int CQ_ENTRIES = 4;
   private static final int FLAGS = 8;
@@ -46,6 +44,7 @@ class Ring implements AutoCloseable {
   private static final int WAIT_ARG_BYTES = 24;
   private static final int WAIT_ARG_TIMESPEC = WAIT_ARG + 16;
   private static final int TIMESPEC = WAIT_ARG + WAIT_ARG_BYTES;
+  private static final int EVENT_COUNT = TIMESPEC + 16;
 
   // struct io_uring_sqe and struct io_uring_cqe.
   private static final int SQE_BYTES = 64;
@@ -60,26 +59,17 @@ class Ring implements AutoCloseable {
   private static final VarHandle INT =
       MethodHandles.byteBufferViewVarHandle(int[].class, ByteOrder.nativeOrder());
 
-  /** Makes rings. */
-  @FunctionalInterface
-  interface Factory {
-    Ring open(int entries, int flags) throws IOException;
-  }
-
-  /** Hears of an ended request. The result is a count of bytes, or a negated errno. */
-  @FunctionalInterface
-  interface Results {
-    void accept(int tag, int result);
-  }
-
   private final ByteBuffer params =
-      ByteBuffer.allocateDirect(TIMESPEC + 16).order(ByteOrder.nativeOrder());
+      ByteBuffer.allocateDirect(EVENT_COUNT + Long.BYTES).order(ByteOrder.nativeOrder());
   private final long paramsAddress = Libc.addressOf(params);
   private final int fd;
   private final ByteBuffer queues;
   private final ByteBuffer sqes;
   private final int sqMask;
   private final int cqMask;
+  private long queuesAddress;
+  private int queuesBytes;
+  private long sqesAddress;
   private int sqTail;
   private int cqHead;
 
@@ -91,7 +81,6 @@ class Ring implements AutoCloseable {
                 "io_uring_setup", Libc.syscall(SYS_SETUP, entries, paramsAddress, 0, 0, 0, 0));
     sqMask = param(SQ_ENTRIES) - 1;
     cqMask = param(CQ_ENTRIES) - 1;
-    ByteBuffer mapped = null;
     try {
       if ((param(FEATURES) & FEAT_SINGLE_MMAP) == 0) {
         throw new IOException("This kernel's io_uring is too old");
@@ -99,18 +88,26 @@ class Ring implements AutoCloseable {
       // A seccomp filter may let the one call through and refuse the other.
       Errno.check("io_uring_enter", Libc.syscall(SYS_ENTER, fd, 0, 0, 0, 0, 0));
       int sqEnd = param(SQ_ARRAY) + param(SQ_ENTRIES) * Integer.BYTES;
-      mapped = map(Math.max(sqEnd, param(CQ_CQES) + param(CQ_ENTRIES) * CQE_BYTES), 0);
-      sqes = map(param(SQ_ENTRIES) * SQE_BYTES, OFF_SQES);
-    } catch (IOException e) {
-      if (mapped != null) {
-        unmap(mapped);
-      }
-      Libc.close(fd);
+      queuesBytes = Math.max(sqEnd, param(CQ_CQES) + param(CQ_ENTRIES) * CQE_BYTES);
+      queuesAddress = map(queuesBytes, 0);
+      queues = Libc.bufferAt(queuesAddress, queuesBytes).order(ByteOrder.nativeOrder());
+      sqesAddress = map(sqesBytes(), OFF_SQES);
+      sqes = Libc.bufferAt(sqesAddress, sqesBytes()).order(ByteOrder.nativeOrder());
+    } catch (Throwable e) {
+      close();
       throw e;
     }
-    queues = mapped;
     for (int i = 0; i <= sqMask; i++) {
       queues.putInt(param(SQ_ARRAY) + i * Integer.BYTES, i);
+    }
+  }
+
+  /** A ring that only the calling thread will use, which newer kernels serve for less. */
+  static Ring forThisThread(int entries) throws IOException {
+    try {
+      return new Ring(entries, ONE_THREAD);
+    } catch (IOException olderKernel) {
+      return new Ring(entries, 0);
     }
   }
 
@@ -118,52 +115,57 @@ class Ring implements AutoCloseable {
     return params.getInt(field);
   }
 
-  private ByteBuffer map(int bytes, long offset) throws IOException {
-    long address = Libc.mmap(0, bytes, PROT_READ_WRITE, MAP_SHARED_POPULATE, fd, offset);
-    return Libc.bufferAt(Errno.check("mmap", address), bytes).order(ByteOrder.nativeOrder());
+  private int sqesBytes() {
+    return param(SQ_ENTRIES) * SQE_BYTES;
   }
 
-  private static void unmap(ByteBuffer mapping) {
-    Libc.munmap(Libc.addressOf(mapping), mapping.capacity());
+  private long map(int bytes, long offset) throws IOException {
+    return Errno.check(
+        "mmap", Libc.mmap(0, bytes, PROT_READ_WRITE, MAP_SHARED_POPULATE, fd, offset));
   }
 
-  /** Whether {@link #enter} takes a time-out (Linux 5.11). */
-  boolean canTimeOut() {
+  /** Since Linux 5.11. */
+  @Override
+  public boolean canTimeOut() {
     return (param(FEATURES) & FEAT_EXT_ARG) != 0;
   }
 
-  /** Queues a request for the next {@link #enter}. An entry's other fields stay zero for good. */
-  void push(int op, int file, long address, int bytes, long offset, int tag) {
+  /** An entry's other fields stay zero for good. */
+  @Override
+  public void push(boolean write, int file, long address, int bytes, long offset, int tag) {
     int at = (sqTail & sqMask) * SQE_BYTES;
-    sqes.put(at, (byte) op)
+    sqes.put(at, (byte) (write ? OP_WRITE : OP_READ))
         .putInt(at + SQE_FD, file)
         .putLong(at + SQE_OFFSET, offset)
         .putLong(at + SQE_ADDRESS, address)
         .putInt(at + SQE_LENGTH, bytes)
         .putLong(at + SQE_TAG, tag);
-    INT.setRelease(queues, param(SQ_TAIL), ++sqTail);
+    publishTail(sqTail + 1);
   }
 
-  /**
-   * The queued requests that the kernel has not taken yet. It may take fewer than it is offered.
-   */
-  final int unsubmitted() {
+  private void publishTail(int tail) {
+    INT.setRelease(queues, param(SQ_TAIL), tail);
+    sqTail = tail;
+  }
+
+  @Override
+  public void listen(int eventfd, int tag) {
+    push(false, eventfd, paramsAddress + EVENT_COUNT, Long.BYTES, 0, tag);
+  }
+
+  @Override
+  public int unsubmitted() {
     return sqTail - (int) INT.getAcquire(queues, param(SQ_HEAD));
   }
 
-  /** Takes back the newest unsubmitted request, and gives its tag. */
-  final int retract() {
-    INT.setRelease(queues, param(SQ_TAIL), --sqTail);
+  @Override
+  public int retract() {
+    publishTail(sqTail - 1);
     return (int) sqes.getLong((sqTail & sqMask) * SQE_BYTES + SQE_TAG);
   }
 
-  /**
-   * Submits requests, and waits until {@code results} are there. It may return early even on
-   * success, so only the queues tell what happened.
-   *
-   * @return 0, or the errno
-   */
-  int enter(int submit, int results, long timeoutNanos) {
+  @Override
+  public int enter(int submit, int results, long timeoutNanos) {
     long outcome;
     if (timeoutNanos == FOREVER) {
       outcome = Libc.syscall(SYS_ENTER, fd, submit, results, ENTER_GETEVENTS, 0, 0);
@@ -178,27 +180,33 @@ class Ring implements AutoCloseable {
     return outcome < 0 ? Libc.errno() : 0;
   }
 
-  final boolean hasResult() {
+  @Override
+  public boolean hasResult() {
     return cqHead != (int) INT.getAcquire(queues, param(CQ_TAIL));
   }
 
-  /** Hands over the oldest result, if there is one. */
-  boolean reap(Results results) {
+  @Override
+  public boolean reap(Results results) {
     if (!hasResult()) {
       return false;
     }
     int at = param(CQ_CQES) + (cqHead & cqMask) * CQE_BYTES;
     int tag = (int) queues.getLong(at);
     int result = queues.getInt(at + CQE_RESULT);
-    INT.setRelease(queues, param(CQ_HEAD), ++cqHead);
+    INT.setRelease(queues, param(CQ_HEAD), cqHead + 1);
+    cqHead++;
     results.accept(tag, result);
     return true;
   }
 
   @Override
   public void close() {
-    unmap(sqes);
-    unmap(queues);
+    if (sqesAddress != 0) {
+      Libc.munmap(sqesAddress, sqesBytes());
+    }
+    if (queuesAddress != 0) {
+      Libc.munmap(queuesAddress, queuesBytes);
+    }
     Libc.close(fd);
   }
 }

@@ -3,10 +3,8 @@ package io.spillcache.internal.nvm.device;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,31 +22,42 @@ final class RocksDevice implements Device {
   private final RocksDirectory directory;
   private final RocksStore store;
   private final RocksLedger ledger;
+  private final Crew crew;
   private final IoThreads readers;
   private final IoThreads writer;
   private final IoThreads flushWatcher;
   private final AtomicLong tail = new AtomicLong();
   private final AtomicBoolean dropQueued = new AtomicBoolean();
-  private final AtomicBoolean closed = new AtomicBoolean();
+  private final IoThreads.Job drop = new IoThreads.Job(this::dropDiscarded, failure -> dropQueued.set(false));
   private final Object listing = new Object();
 
   // These belong to the writer's thread.
   private long inMemtable;
   private long inFlush;
   private long overruledTail = -1;
-  private CompletableFuture<@Nullable IOException> flush;
 
-  RocksDevice(RocksSizes sizes, RocksDirectory directory, RocksStore store, String name) {
+  /** Tells of the last flush's end. Null if nobody watches it yet. */
+  private @Nullable Answer flush;
+
+  /** Takes over the store. */
+  RocksDevice(RocksSizes sizes, RocksDirectory directory, RocksStore store, Crew crew) {
     this.sizes = sizes;
     this.directory = directory;
     this.store = store;
-    ledger = new RocksLedger(sizes);
-    readers = new IoThreads(name + "-io-read", READERS);
-    writer = new IoThreads(name + "-io-write", 1);
-    flushWatcher = new IoThreads(name + "-io-flush", 1);
-    listTables();
-    directory.makePrivate();
-    flush = watchFlush(); // recovery may have left a table in level 0
+    this.crew = crew;
+    crew.own(this::release);
+    try {
+      ledger = new RocksLedger(sizes);
+      readers = new IoThreads(crew, "-read", READERS);
+      writer = new IoThreads(crew, "-write", 1);
+      flushWatcher = new IoThreads(crew, "-flush", 1);
+      listTables();
+      directory.makePrivate();
+      flush = watchFlush(); // recovery may have left a table in level 0
+    } catch (Throwable e) {
+      crew.close();
+      throw e;
+    }
   }
 
   static Device open(Path path, long bytes, String compression, boolean keep, String name)
@@ -68,25 +77,41 @@ final class RocksDevice implements Device {
       directory.wipe();
     }
     RocksStore store = new RocksStore(path, RocksSettings.of(sizes, compression, keep));
-    return new RocksDevice(sizes, directory, store, name);
+    return new RocksDevice(sizes, directory, store, new Crew(name));
   }
 
   @Override
   public void read(long position, ByteBuffer into, Completion completion) {
+    readers.offer(reading(position, into, completion));
+  }
+
+  @Override
+  public void readAllWaiting(
+      long[] positions, ByteBuffer[] into, Completion[] completions, int count) {
+    Chain<IoThreads.Job> batch = new Chain<>();
+    for (int i = 0; i < count; i++) {
+      batch.add(reading(positions[i], into[i], completions[i]));
+    }
+    readers.offerAll(batch);
+  }
+
+  private IoThreads.Job reading(long position, ByteBuffer into, Completion completion) {
     Transfer transfer = new Transfer(false, position, into, completion);
-    readers.start(() -> store.read(position, transfer.rest()), transfer::complete);
+    return new IoThreads.Job(() -> store.read(position, transfer.rest()), completion);
   }
 
   @Override
   public void write(long position, ByteBuffer from, Completion completion) {
     Transfer transfer = new Transfer(true, position, from, completion);
+    IoThreads.Job job =
+        new IoThreads.Job(
+            () -> append(transfer),
+            failure -> {
+              ledger.settled(transfer.remaining());
+              transfer.complete(failure);
+            });
     ledger.accepted(position, transfer.remaining());
-    writer.start(
-        () -> append(transfer),
-        failure -> {
-          ledger.settled(transfer.remaining());
-          transfer.complete(failure);
-        });
+    writer.offer(job);
   }
 
   private void append(Transfer transfer) throws IOException {
@@ -98,6 +123,9 @@ final class RocksDevice implements Device {
         store.startFlush();
         inFlush = inMemtable;
         inMemtable = 0;
+        flush = null;
+      }
+      if (flush == null) {
         flush = watchFlush();
       }
       int bytes =
@@ -144,34 +172,36 @@ final class RocksDevice implements Device {
     }
   }
 
-  private CompletableFuture<@Nullable IOException> watchFlush() {
+  private Answer watchFlush() {
     long bytes = inFlush;
-    CompletableFuture<@Nullable IOException> outcome = new CompletableFuture<>();
-    flushWatcher.start(
-        () -> {
-          while (!store.isSettled()) {
-            pause();
-          }
-          listTables();
-          ledger.settled(bytes);
-          directory.makePrivate();
-        },
-        outcome::complete);
-    return outcome;
+    Answer answer = new Answer();
+    flushWatcher.offer(
+        new IoThreads.Job(
+            () -> {
+              while (!store.isSettled()) {
+                pause();
+              }
+              listTables();
+              directory.makePrivate();
+              ledger.settled(bytes);
+            },
+            answer));
+    return answer;
   }
 
   private void awaitFlush() throws IOException {
-    if (flush.getNow(null) != null) {
-      flush = watchFlush(); // RocksDB resumes by itself once a full disk has room again
+    // RocksDB resumes by itself once a full disk has room again.
+    if (flush == null || flush.hasFailed()) {
+      flush = watchFlush();
     }
-    IoThreads.await(flush);
+    flush.await();
   }
 
   private void pause() throws IOException {
-    if (closed.get()) {
-      throw Transfer.closed();
+    if (crew.isClosing()) {
+      throw Transfer.CLOSED;
     }
-    LockSupport.parkNanos(POLL_NANOS);
+    crew.park(POLL_NANOS);
   }
 
   @Override
@@ -188,13 +218,13 @@ final class RocksDevice implements Device {
   public void discardBefore(long position) {
     if (tail.accumulateAndGet(position, Math::max) >= ledger.oldestEnd()
         && !dropQueued.getAndSet(true)) {
-      writer.start(
-          () -> {
-            dropQueued.set(false);
-            dropBefore(tail.get());
-          },
-          failure -> {}); // the next write tries again, and reports it
+      writer.offer(drop);
     }
+  }
+
+  /** If it fails, the next write tries again, and reports it. */
+  private void dropDiscarded() throws IOException {
+    dropBefore(tail.get());
   }
 
   @Override
@@ -209,9 +239,7 @@ final class RocksDevice implements Device {
 
   @Override
   public void close() {
-    if (!closed.getAndSet(true)) {
-      IoThreads.close(this::release, readers, writer, flushWatcher);
-    }
+    crew.close();
   }
 
   private void release() {

@@ -1,13 +1,14 @@
 package io.spillcache.internal.nvm.device;
 
-import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.Comparator;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Knows what each stretch of the log takes on disk, and from that how much log fits. It predicts
  * nothing: bytes that are not in a table yet count at full size, so the capacity has shrunk before
- * data that does not compress arrives. No I/O happens under its lock.
+ * data that does not compress arrives. It takes no lock, since a write must not wait.
  */
 final class RocksLedger {
   /** A table file of {@code bytes} that holds the log from {@code start} to {@code end}. */
@@ -17,14 +18,13 @@ final class RocksLedger {
   private volatile long capacity;
 
   /** Newest first. */
-  @GuardedBy("this")
-  private List<Table> tables = List.of();
+  private volatile Table[] tables = {};
 
-  @GuardedBy("this")
-  private long head;
+  private final AtomicLong head = new AtomicLong();
+  private final AtomicLong unflushed = new AtomicLong();
 
-  @GuardedBy("this")
-  private long unflushed;
+  /** The changes that the capacity does not show yet. Whoever makes the first reckons for all. */
+  private final AtomicInteger changes = new AtomicInteger();
 
   RocksLedger(RocksSizes sizes) {
     this.sizes = sizes;
@@ -35,41 +35,63 @@ final class RocksLedger {
     return capacity;
   }
 
-  /** Notes a write as soon as it is asked for. */
-  synchronized void accepted(long position, long bytes) {
-    head = Math.max(head, position + bytes);
-    unflushed += bytes;
-    reckon();
+  /** Notes a write as soon as it is asked for. Never throws. */
+  void accepted(long position, long bytes) {
+    unflushed.addAndGet(bytes);
+    raiseHead(position + bytes);
+    changed();
   }
 
-  /** Notes that accepted bytes have reached a table, or never will. */
-  synchronized void settled(long bytes) {
-    unflushed -= bytes;
-    reckon();
+  /** Notes that accepted bytes have reached a table, or never will. Never throws. */
+  void settled(long bytes) {
+    unflushed.addAndGet(-bytes);
+    changed();
   }
 
-  synchronized void tablesAre(List<Table> live) {
-    tables = live.stream().sorted(Comparator.comparingLong(Table::end).reversed()).toList();
-    if (!tables.isEmpty()) {
-      head = Math.max(head, tables.get(0).end());
+  void tablesAre(List<Table> live) {
+    Table[] sorted =
+        live.stream().sorted(Comparator.comparingLong(Table::end).reversed()).toArray(Table[]::new);
+    if (sorted.length > 0) {
+      raiseHead(sorted[0].end());
     }
-    reckon();
+    tables = sorted;
+    changed();
   }
 
-  synchronized long tableBytes() {
-    return tables.stream().mapToLong(Table::bytes).sum();
+  long tableBytes() {
+    long bytes = 0;
+    for (Table table : tables) {
+      bytes += table.bytes();
+    }
+    return bytes;
   }
 
   /** The position that must be discarded to free a table. */
-  synchronized long oldestEnd() {
-    return tables.isEmpty() ? Long.MAX_VALUE : tables.get(tables.size() - 1).end();
+  long oldestEnd() {
+    Table[] now = tables;
+    return now.length == 0 ? Long.MAX_VALUE : now[now.length - 1].end();
+  }
+
+  private void raiseHead(long end) {
+    for (long seen = head.get(); seen < end && !head.compareAndSet(seen, end); ) {
+      seen = head.get();
+    }
+  }
+
+  private void changed() {
+    if (sizes.compressed() && changes.getAndIncrement() == 0) {
+      for (int seen = 1; seen != 0; seen = changes.addAndGet(-seen)) {
+        capacity = reckon();
+      }
+    }
   }
 
   /** What fits is the newest tables that the disk has room for, and any room left at full size. */
-  @GuardedBy("this")
-  private void reckon() {
-    long room = sizes.bytes() - unflushed - sizes.piece();
-    long start = head - unflushed;
+  private long reckon() {
+    long end = head.get();
+    long pending = unflushed.get();
+    long room = sizes.bytes() - pending - sizes.piece();
+    long start = end - pending;
     for (Table table : tables) {
       if (table.bytes() > room) {
         break;
@@ -77,7 +99,7 @@ final class RocksLedger {
       room -= table.bytes();
       start = Math.min(start, table.start());
     }
-    long fits = (head - start + sizes.piece() + room) & -Device.BLOCK;
-    capacity = Math.max(sizes.plainCapacity(), Math.min(fits, sizes.span()));
+    long fits = (end - start + sizes.piece() + room) & -Device.BLOCK;
+    return Math.max(sizes.plainCapacity(), Math.min(fits, sizes.span()));
   }
 }

@@ -4,43 +4,50 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One read or write under way. It keeps its buffer reachable, and belongs to one thread at once.
  */
-final class Transfer {
-  /**
-   * One aligned block to read into, to try an I/O path before relying on it. Nobody looks at it.
-   */
-  static final ByteBuffer PROBE =
-      ByteBuffer.allocateDirect(2 * Device.BLOCK - 1).alignedSlice(Device.BLOCK);
+final class Transfer extends Link<Transfer> {
+  static final IOException CLOSED = new SharedFailure("The flash device is closed");
 
   final boolean write;
   final long position;
   final ByteBuffer buffer;
-  private final Device.Completion completion;
+
+  /** Null once it has run. */
+  private Device.@Nullable Completion completion;
 
   /** The bytes that have been moved so far. */
   int moved;
 
-  /** The buffer's address. Set on the native path only. */
+  /** The buffer's address. Set on the native paths only. */
   long address;
 
   /** How often the kernel has asked to try again. */
   int retries;
 
-  private boolean complete;
-
   Transfer(boolean write, long position, ByteBuffer buffer, Device.Completion completion) {
-    if (position < 0 || (position | buffer.capacity()) % Device.BLOCK != 0 || !buffer.isDirect()) {
-      throw new IllegalArgumentException(
-          "A transfer needs a direct buffer and whole blocks, not " + buffer + " at " + position);
-    }
+    check(position, buffer, completion);
     this.write = write;
     this.position = position;
     this.buffer = buffer;
     this.completion = completion;
+  }
+
+  static void check(long position, ByteBuffer buffer, Device.Completion completion) {
+    Objects.requireNonNull(completion);
+    if (position < 0 || (position | buffer.capacity()) % Device.BLOCK != 0 || !buffer.isDirect()) {
+      throw new IllegalArgumentException(
+          "A transfer needs a direct buffer and whole blocks, not " + buffer + " at " + position);
+    }
+  }
+
+  /** One aligned block to read into, to try an I/O path before relying on it. */
+  static ByteBuffer probeBuffer() {
+    return ByteBuffer.allocateDirect(2 * Device.BLOCK - 1).alignedSlice(Device.BLOCK);
   }
 
   int remaining() {
@@ -69,31 +76,29 @@ final class Transfer {
   }
 
   boolean isComplete() {
-    return complete;
+    return completion == null;
   }
 
-  /**
-   * Runs the completion, the first time only. A fault in it must not end the I/O thread, which
-   * others depend on.
-   */
+  /** Runs the completion, the first time only. Never throws. */
   void complete(@Nullable IOException failure) {
-    if (complete) {
-      return;
+    Device.Completion once = completion;
+    if (once != null) {
+      completion = null;
+      tell(once, failure);
     }
-    complete = true;
+  }
+
+  /** Runs a completion. A fault in it must not reach the thread, which others depend on. */
+  static void tell(Device.Completion completion, @Nullable IOException failure) {
     try {
       completion.done(failure);
-    } catch (RuntimeException | Error fault) {
-      System.getLogger("io.spillcache").log(Level.ERROR, "A flash completion failed", fault);
+    } catch (Throwable fault) {
+      try {
+        System.getLogger("io.spillcache").log(Level.ERROR, "A flash completion failed", fault);
+      } catch (Throwable ignored) {
+        // There is no other way to tell.
+      }
     }
-  }
-
-  void failAsClosed() {
-    complete(closed());
-  }
-
-  static IOException closed() {
-    return new IOException("The flash device is closed");
   }
 
   @Override

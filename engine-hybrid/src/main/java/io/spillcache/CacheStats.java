@@ -109,8 +109,9 @@ public interface CacheStats {
   NvmState nvmState();
 
   /**
-   * How flash is reached: {@code io_uring}, {@code jdk-direct} (direct I/O from threads), {@code
-   * jdk} (through the page cache), {@code rocksdb}, or {@code none}. Later releases may add paths.
+   * How flash is reached: {@code io_uring}, {@code linux-aio}, {@code jdk-direct} (direct I/O from
+   * threads), {@code jdk} (through the page cache), {@code rocksdb}, or {@code none}. Later
+   * releases may add paths.
    */
   String ioPath();
 

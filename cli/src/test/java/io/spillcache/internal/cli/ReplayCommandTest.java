@@ -80,7 +80,7 @@ class ReplayCommandTest {
         "replay --requests 20000 --keys 3000 --write-share 0.3 --ram 1MiB --nvm 4MiB --threads 4 --in-flight 32";
     assertThat(Cli.run("", line + " --admission reused", "--dir", scratch).text())
         .containsPattern("Wrong values +0\n")
-        .containsPattern("4 MiB flash through (io_uring|jdk)")
+        .containsPattern("4 MiB flash through (io_uring|linux-aio|jdk)")
         .containsPattern("Not spilled .*\\d \\(admission\\)")
         .containsPattern("Flash hits +[1-9]");
   }

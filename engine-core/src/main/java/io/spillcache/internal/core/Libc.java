@@ -1,7 +1,6 @@
 package io.spillcache.internal.core;
 
 import com.sun.jna.Native;
-import com.sun.jna.Platform;
 import com.sun.jna.Pointer;
 import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;
@@ -23,7 +22,7 @@ public final class Libc {
       return false;
     }
     try {
-      Native.register(Libc.class, Platform.C_LIBRARY_NAME);
+      JnaBinding.bind(Libc.class);
       return true;
     } catch (LinkageError | RuntimeException refused) {
       System.getLogger("io.spillcache").log(Level.DEBUG, "Native access is refused", refused);

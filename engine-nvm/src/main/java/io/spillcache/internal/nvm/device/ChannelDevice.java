@@ -61,7 +61,8 @@ final class ChannelDevice implements Device {
       readers.call(() -> opened.read(Transfer.probeBuffer(), file.offset()));
       return opened;
     } catch (IOException | ReflectiveOperationException | RuntimeException refused) {
-      System.getLogger("io.spillcache").log(Level.DEBUG, () -> "Direct I/O is refused for " + file.path(), refused);
+      System.getLogger("io.spillcache")
+          .log(Level.DEBUG, () -> "Direct I/O is refused for " + file.path(), refused);
       return null;
     }
   }

@@ -1,11 +1,11 @@
 package io.spillcache.internal.nvm.device;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.spillcache.internal.core.ThrottledLog;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ThreadFactory;
@@ -20,11 +20,11 @@ import java.util.concurrent.locks.LockSupport;
  * <p>The lists are walked by index because an iterator is an allocation.
  */
 final class Crew {
-  private static final long CLOSE_NANOS = SECONDS.toNanos(3);
   private static final long PAUSE_NANOS = 2_000_000;
 
   private final String name;
   private final ThreadFactory factory;
+  private final long closeNanos;
   private final ThrottledLog log = new ThrottledLog();
   private final List<Thread> threads = new CopyOnWriteArrayList<>();
   private final List<Runnable> stops = new CopyOnWriteArrayList<>();
@@ -37,10 +37,11 @@ final class Crew {
   private int hired;
 
   Crew(String name) {
-    this(name, body -> new Thread(null, body, name, 0, false));
+    this(name, body -> new Thread(null, body, name, 0, false), Duration.ofSeconds(3));
   }
 
-  Crew(String name, ThreadFactory factory) {
+  Crew(String name, ThreadFactory factory, Duration closeWait) {
+    closeNanos = closeWait.toNanos();
     this.name = name;
     this.factory = factory;
     park(0); // links the calls that a pause makes, while there is heap to do it
@@ -167,7 +168,7 @@ final class Crew {
   }
 
   private void awaitThreads() {
-    long deadline = System.nanoTime() + CLOSE_NANOS;
+    long deadline = System.nanoTime() + closeNanos;
     boolean interrupted = Thread.interrupted();
     for (int i = 0; i < threads.size(); i++) {
       Thread thread = threadAt(i);

@@ -35,7 +35,7 @@ public final class Devices {
       throws IOException {
     requireRocksDb();
     try {
-      return RocksDevice.open(directory, bytes, compression, keep, name);
+      return RocksDevice.open(directory, bytes, compression, keep, new Crew(name));
     } catch (IOException failure) {
       throw keep && RocksDamage.explains(failure) ? new DamagedException(failure) : failure;
     }

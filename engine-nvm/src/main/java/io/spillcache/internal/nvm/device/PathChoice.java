@@ -10,7 +10,7 @@ import java.util.Set;
 import java.util.function.Supplier;
 
 /** Chooses a file's I/O path, by trying a real read on each in turn. */
-final class PathChoice {
+class PathChoice {
   /** How long a caller waits in a private queue, and how long the kernel may refuse requests. */
   private static final Duration PATIENCE = Duration.ofSeconds(1);
 
@@ -71,11 +71,14 @@ final class PathChoice {
 
   private boolean onlyLacksNoWait(IOException refused) {
     try {
-      return Errno.of(refused) == Errno.EOPNOTSUPP
-          && PROMPT_FILE_SYSTEMS.contains(Files.getFileStore(log.path()).type());
+      return Errno.of(refused) == Errno.EOPNOTSUPP && PROMPT_FILE_SYSTEMS.contains(fileSystem());
     } catch (IOException unknown) {
       return false;
     }
+  }
+
+  String fileSystem() throws IOException {
+    return Files.getFileStore(log.path()).type();
   }
 
   private void note(NativePath path, IOException refused) {

@@ -98,6 +98,9 @@ final class PrivateQueues implements AutoCloseable {
                     + (remedy == null ? "." : ". To end it, " + remedy + "."));
       }
       return null;
+    } catch (OutOfMemoryError noDirectMemory) {
+      openAfter = System.nanoTime() + source.patienceNanos();
+      throw noDirectMemory;
     }
   }
 

@@ -8,8 +8,8 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
 /**
- * One io_uring: its layout and its system calls, as in {@code linux/io_uring.h}. The completion queue
- * is twice as long as the submission queue, so it never overflows.
+ * One io_uring: its layout and its system calls, as in {@code linux/io_uring.h}. The completion
+ * queue is twice as long as the submission queue, so it never overflows.
  */
 final class Ring implements KernelQueue {
   private static final int OP_READ = 22;

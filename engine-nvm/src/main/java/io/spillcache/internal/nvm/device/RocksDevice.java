@@ -28,7 +28,8 @@ final class RocksDevice implements Device {
   private final IoThreads flushWatcher;
   private final AtomicLong tail = new AtomicLong();
   private final AtomicBoolean dropQueued = new AtomicBoolean();
-  private final IoThreads.Job drop = new IoThreads.Job(this::dropDiscarded, failure -> dropQueued.set(false));
+  private final IoThreads.Job drop =
+      new IoThreads.Job(this::dropDiscarded, failure -> dropQueued.set(false));
   private final Object listing = new Object();
 
   // These belong to the writer's thread.
@@ -60,7 +61,7 @@ final class RocksDevice implements Device {
     }
   }
 
-  static Device open(Path path, long bytes, String compression, boolean keep, String name)
+  static Device open(Path path, long bytes, String compression, boolean keep, Crew crew)
       throws IOException {
     RocksSizes sizes = RocksSizes.of(bytes, compression);
     // RocksDB's binding garbles these, and would make a directory of another name.
@@ -77,7 +78,7 @@ final class RocksDevice implements Device {
       directory.wipe();
     }
     RocksStore store = new RocksStore(path, RocksSettings.of(sizes, compression, keep));
-    return new RocksDevice(sizes, directory, store, new Crew(name));
+    return new RocksDevice(sizes, directory, store, crew);
   }
 
   @Override

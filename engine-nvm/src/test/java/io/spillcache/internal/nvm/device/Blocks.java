@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.net.URL;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
@@ -82,6 +84,40 @@ final class Blocks {
     return outcome;
   }
 
+  /** Reads into each buffer from the position at the same index. */
+  static List<Outcome> readAllWaiting(Device device, long[] positions, ByteBuffer[] into) {
+    Outcome[] outcomes = new Outcome[positions.length];
+    Arrays.setAll(outcomes, i -> new Outcome());
+    device.readAllWaiting(positions, into, outcomes, outcomes.length);
+    return List.of(outcomes);
+  }
+
+  /** Reads the log's first blocks in one batch, checks them, and gives the completions. */
+  static List<Outcome> assertBatchHolds(Device device, int blocks) {
+    long[] positions = new long[blocks];
+    ByteBuffer[] into = new ByteBuffer[blocks];
+    Arrays.setAll(positions, i -> (blocks - 1L - i) * BLOCK);
+    Arrays.setAll(into, i -> buffer(BLOCK));
+    List<Outcome> outcomes = readAllWaiting(device, positions, into);
+    for (int i = 0; i < blocks; i++) {
+      outcomes.get(i).succeeds();
+      assertThat(into[i].mismatch(contents(positions[i], BLOCK))).isEqualTo(-1);
+    }
+    return outcomes;
+  }
+
+  /** A JVM like this one, which runs the class. */
+  static ProcessBuilder jvm(List<String> flags, Class<?> main, String... arguments) {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.add("--enable-native-access=ALL-UNNAMED");
+    command.add("-XX:TieredStopAtLevel=1");
+    command.addAll(flags);
+    command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
+    command.addAll(List.of(arguments));
+    return new ProcessBuilder(command);
+  }
+
   static void write(Device device, long position, int bytes) {
     startWrite(device, position, contents(position, bytes)).succeeds();
   }
@@ -111,13 +147,20 @@ final class Blocks {
     }
   }
 
+  static URL home(Class<?> type) {
+    return type.getProtectionDomain().getCodeSource().getLocation();
+  }
+
   static List<Thread> threadsOf(String name) {
     return Thread.getAllStackTraces().keySet().stream()
         .filter(thread -> thread.getName().startsWith(name + "-io"))
         .toList();
   }
 
-  /** This process's rings, eventfds and files in the directory, open or mapped. Linux only. */
+  /**
+   * This process's rings, contexts, eventfds and files in the directory, open or mapped. Linux
+   * only.
+   */
   static List<String> kernelObjects(Path directory) throws IOException {
     List<String> all = new ArrayList<>();
     if (Files.exists(Path.of("/proc/self/maps"))) {
@@ -133,7 +176,7 @@ final class Blocks {
       }
     }
     all.removeIf(
-        s -> !s.contains("[io_uring]") && !s.contains("[eventfd]") && !s.contains(directory + "/"));
+        s -> Stream.of("[io_uring]", "[aio]", "[eventfd]", directory + "/").noneMatch(s::contains));
     return all;
   }
 }

@@ -2,10 +2,12 @@ package io.spillcache.internal.nvm.device;
 
 import static io.spillcache.internal.nvm.device.Blocks.BLOCK;
 import static io.spillcache.internal.nvm.device.Blocks.MIB;
+import static io.spillcache.internal.nvm.device.Blocks.assertBatchHolds;
 import static io.spillcache.internal.nvm.device.Blocks.assertHolds;
 import static io.spillcache.internal.nvm.device.Blocks.buffer;
 import static io.spillcache.internal.nvm.device.Blocks.contents;
 import static io.spillcache.internal.nvm.device.Blocks.kernelObjects;
+import static io.spillcache.internal.nvm.device.Blocks.readAllWaiting;
 import static io.spillcache.internal.nvm.device.Blocks.readWaiting;
 import static io.spillcache.internal.nvm.device.Blocks.startRead;
 import static io.spillcache.internal.nvm.device.Blocks.startWrite;
@@ -69,6 +71,47 @@ class DeviceContractTest {
     assertHolds(device, 0, BLOCK);
     assertHolds(device, 5 * BLOCK, 3 * BLOCK);
     assertHolds(device, 0, 2 * MIB + 7 * BLOCK);
+  }
+
+  @Test
+  void aBatchOfAnySizeIsAcceptedWholeOrNotAtAll() {
+    write(device, 0, 2 * MIB);
+    for (int blocks : new int[] {0, 1, 32, 300}) {
+      assertThat(assertBatchHolds(device, blocks)).allMatch(read -> read.calls.get() == 1);
+    }
+    ByteBuffer[] into = {buffer(2 * MIB), buffer(BLOCK)};
+    readAllWaiting(device, new long[] {0, BLOCK}, into).forEach(Outcome::succeeds);
+    assertThat(into[0].mismatch(contents(0, 2 * MIB))).isEqualTo(-1);
+
+    Outcome[] unheard = {new Outcome(), new Outcome()};
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> device.readAllWaiting(new long[] {0, 512}, into, unheard, 2));
+    device.close();
+    assertThat(unheard).allMatch(read -> read.calls.get() == 0);
+    assertThat(readAllWaiting(device, new long[] {0, 0}, into))
+        .allSatisfy(read -> assertThat(read.failure()).hasMessageContaining("closed"));
+  }
+
+  @Test
+  void completionsAndLoggersThatThrowHarmNobodyElse() throws InterruptedException {
+    CountDownLatch ran = new CountDownLatch(43);
+    Device.Completion throwing =
+        failure -> {
+          ran.countDown();
+          throw new StackOverflowError();
+        };
+    try (Logged logged = Logged.throwing()) {
+      device.write(0, contents(0, 2 * BLOCK), throwing);
+      for (int i = 0; i < 40; i++) {
+        device.read(0, buffer(BLOCK), throwing);
+      }
+      ByteBuffer[] into = {buffer(BLOCK), buffer(BLOCK)};
+      device.readAllWaiting(new long[2], into, new Device.Completion[] {throwing, throwing}, 2);
+      ran.await();
+      assertHolds(device, 0, 2 * BLOCK);
+      device.close();
+      assertThat(logged.lines()).hasSize(43);
+    }
   }
 
   @Test

@@ -19,6 +19,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.spillcache.internal.core.Libc;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.URL;
@@ -34,6 +35,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -42,7 +44,7 @@ class FileDeviceTest {
   @TempDir Path directory;
 
   @ParameterizedTest
-  @EnumSource(names = {"IO_URING", "JDK_DIRECT", "JDK_BUFFERED"})
+  @EnumSource(names = {"IO_URING", "LINUX_AIO", "JDK_DIRECT", "JDK_BUFFERED"})
   void theLogGoesRoundBehindTheLabel(Kind kind) throws IOException {
     Device device = kind.open(directory);
     write(device, 3 * Kind.BYTES, BLOCK);
@@ -58,7 +60,7 @@ class FileDeviceTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"IO_URING", "JDK_DIRECT", "JDK_BUFFERED"})
+  @EnumSource(names = {"IO_URING", "LINUX_AIO", "JDK_DIRECT", "JDK_BUFFERED"})
   void readingPastTheEndOfATruncatedFileFails(Kind kind) throws IOException {
     Device device = kind.open(directory);
     write(device, 0, 4 * BLOCK);
@@ -73,28 +75,50 @@ class FileDeviceTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"nothing", "seccomp", "opcodes"})
-  void theCallersLockOutlivesAnyFallback(String refusal) throws IOException {
+  @CsvSource({
+    "nothing, io_uring, ''",
+    "seccomp, linux-aio, ''",
+    "requests, jdk-direct, ''",
+    "memlock, linux-aio, RLIMIT_MEMLOCK",
+    "seccomp and aio-max-nr, jdk-direct, fs.aio-max-nr",
+    "memlock and aio-max-nr, jdk-direct, RLIMIT_MEMLOCK.*fs.aio-max-nr"
+  })
+  void aFallbackKeepsTheCallersLockAndNamesAnyLimit(String refusal, String ioPath, String remedy)
+      throws IOException {
     LogFile log = logFile(directory, MIB);
-    Kind.assumeIoUring();
+    Kind.assumeNative(NativePath.IO_URING);
+    Kind.assumeNative(NativePath.LINUX_AIO);
     Kind.assumeDirectIo(log);
-    Ring.Factory rings =
-        (entries, flags) -> {
-          if (refusal.equals("seccomp")) {
-            throw Errno.failure("io_uring_setup", 1);
+    KernelQueue.Factory queues =
+        (path, user) -> {
+          if (path == NativePath.IO_URING && refusal.matches("(seccomp|memlock).*")) {
+            throw Errno.failure(
+                "io_uring_setup", refusal.contains("memlock") ? Errno.ENOMEM : FaultyKernel.EPERM);
           }
-          return new Ring(entries, flags) {
+          if (user == KernelQueue.User.LOOP && refusal.contains("aio-max-nr")) {
+            throw Errno.failure("io_setup", Errno.EAGAIN);
+          }
+          return new ForwardingQueue(path.open(user)) {
             @Override
-            void push(int op, int file, long address, int bytes, long offset, int tag) {
-              super.push(refusal.equals("opcodes") ? 250 : op, file, address, bytes, offset, tag);
+            public void push(boolean write, int file, long address, int bytes, long at, int tag) {
+              super.push(write, refusal.equals("requests") ? -1 : file, address, bytes, at, tag);
             }
           };
         };
     int before = kernelObjects(directory).size();
-    try (FileChannel owner = log.open(READ, WRITE)) {
+    try (FileChannel owner = log.open(READ, WRITE);
+        Logged logged = Logged.quietly()) {
       owner.lock();
-      Device device = UringDevice.openOrFallBack(log, Kind.NAME, rings, Duration.ofSeconds(1));
-      assertThat(device.ioPath()).isEqualTo(refusal.equals("nothing") ? "io_uring" : "jdk-direct");
+      Device device =
+          new PathChoice(log, () -> new Crew(Kind.NAME), queues, Duration.ofSeconds(1)).open();
+      assertThat(device.ioPath()).isEqualTo(ioPath);
+      assertThat(logged.lines())
+          .hasSize(remedy.isEmpty() ? 0 : 1)
+          .allSatisfy(
+              line ->
+                  assertThat(line)
+                      .contains(log.path().toString(), ioPath, "errno")
+                      .containsPattern(remedy));
       write(device, 0, BLOCK);
       assertHolds(device, 0, BLOCK);
       assertThat(isLocked(log)).isTrue();
@@ -105,15 +129,45 @@ class FileDeviceTest {
     assertThat(threadsOf(Kind.NAME)).isEmpty();
   }
 
+  @ParameterizedTest
+  @CsvSource({"tmpfs, linux-aio", "overlay, linux-aio", "nfs4, jdk-direct"})
+  void withoutNoWaitOnlyAPromptFileSystemGetsLinuxAio(String type, String ioPath)
+      throws IOException {
+    LogFile log = logFile(directory, MIB);
+    Kind.assumeNative(NativePath.LINUX_AIO);
+    Kind.assumeDirectIo(log);
+    FaultyKernel kernel = new FaultyKernel(NativePath.LINUX_AIO);
+    KernelQueue.Factory queues =
+        (path, user) -> {
+          kernel.outcome =
+              result ->
+                  path == NativePath.LINUX_AIO && result == BLOCK ? -Errno.EOPNOTSUPP : result;
+          return kernel.open(path, user);
+        };
+    Device device =
+        new PathChoice(log, () -> new Crew(Kind.NAME), queues, Duration.ofSeconds(1)) {
+          @Override
+          String fileSystem() {
+            return type;
+          }
+        }.open();
+    assertThat(device.ioPath()).isEqualTo(ioPath);
+    write(device, 0, BLOCK);
+    assertHolds(device, 0, BLOCK);
+    assertThat(readWaiting(device, 0, buffer(BLOCK)).thread).isNotSameAs(Thread.currentThread());
+    device.close();
+    kernel.close();
+  }
+
   @Test
   void theCallersLockOutlivesRefusedDirectReads() throws IOException {
     LogFile log = logFile(directory, MIB);
-    Kind.assumeIoUring();
+    Kind.assumeNative(NativePath.LINUX_AIO);
     try (FileChannel owner = log.open(READ, WRITE)) {
       owner.lock();
       ChannelDevice.Opener opener =
           options -> options.length > 2 ? log.open(WRITE) : log.open(options);
-      Device device = new ChannelDevice(log, Kind.NAME, opener, () -> {});
+      Device device = new ChannelDevice(log, new Crew(Kind.NAME), opener);
       assertThat(device.ioPath()).isEqualTo("jdk");
       write(device, 0, BLOCK);
       assertHolds(device, 0, BLOCK);
@@ -151,7 +205,7 @@ class FileDeviceTest {
   void theJdkPathNeedsNeitherJnaNorRocksDb() throws Exception {
     Path file = logFile(directory, MIB).path();
     List<String> wanted = new CopyOnWriteArrayList<>();
-    URL[] ours = {Devices.class.getProtectionDomain().getCodeSource().getLocation()};
+    URL[] ours = {Blocks.home(Devices.class), Blocks.home(Libc.class)};
     try (URLClassLoader alone =
         new URLClassLoader(ours, ClassLoader.getPlatformClassLoader()) {
           @Override
@@ -173,7 +227,7 @@ class FileDeviceTest {
           .isEqualTo(Devices.rocksDbSpan(Kind.BYTES, "LZ4"));
       assertThat(wanted)
           .isNotEmpty()
-          .allMatch(name -> name.startsWith(Device.class.getPackageName()));
+          .allMatch(name -> name.startsWith("io.spillcache.") && !name.endsWith("Libc"));
 
       String version =
           org.rocksdb.RocksDB.class

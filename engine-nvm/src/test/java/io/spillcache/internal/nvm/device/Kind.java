@@ -4,16 +4,21 @@ import static org.junit.jupiter.api.Assumptions.abort;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.spillcache.internal.core.Libc;
+import io.spillcache.internal.nvm.device.KernelQueue.User;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 
 /** Every way to have a device. A kind that this machine refuses skips its tests. */
 enum Kind {
   IO_URING("io_uring"),
   IO_URING_OF_LINUX_5_6("io_uring"),
+  LINUX_AIO("linux-aio"),
   JDK_DIRECT("jdk-direct"),
   JDK_BUFFERED("jdk"),
   ROCKSDB_NONE("rocksdb"),
@@ -23,61 +28,72 @@ enum Kind {
   static final String NAME = "tested";
   static final long BYTES = 16 << 20;
 
+  /** Remembered, since closing a context of Linux AIO takes tens of milliseconds. */
+  private static final Set<NativePath> ALLOWED = ConcurrentHashMap.newKeySet();
+
   final String ioPath;
 
   Kind(String ioPath) {
     this.ioPath = ioPath;
   }
 
-  /** Opens what the directory holds, or else a new device. */
   Device open(Path directory) throws IOException {
+    return open(directory, () -> new Crew(NAME));
+  }
+
+  /** Opens what the directory holds, or else a new device. */
+  Device open(Path directory, Supplier<Crew> crews) throws IOException {
     if (ioPath.equals("rocksdb")) {
       boolean keep = Files.exists(directory.resolve("CURRENT"));
-      return Devices.rocksDb(directory, BYTES, name().replace("ROCKSDB_", ""), keep, NAME);
+      return RocksDevice.open(directory, BYTES, name().replace("ROCKSDB_", ""), keep, crews.get());
     }
     LogFile log = Blocks.logFile(directory, BYTES);
     if (this != JDK_BUFFERED) {
       assumeDirectIo(log);
     }
-    if (ioPath.equals("io_uring")) {
-      assumeIoUring();
-    }
     return switch (this) {
-      case IO_URING_OF_LINUX_5_6 ->
-          UringDevice.openOrFallBack(log, NAME, Kind::oldRing, Duration.ofSeconds(1));
+      case JDK_DIRECT -> new ChannelDevice(log, crews.get(), log::open);
       case JDK_BUFFERED ->
           new ChannelDevice(
               log,
-              NAME,
+              crews.get(),
               options -> {
                 if (options.length > 2) {
                   throw new IOException("Invalid argument");
                 }
                 return log.open(options);
-              },
-              () -> {});
-      default -> Devices.file(log.path(), log.offset(), log.span(), this == IO_URING, NAME);
+              });
+      default -> {
+        assumeNative(this == LINUX_AIO ? NativePath.LINUX_AIO : NativePath.IO_URING);
+        yield new PathChoice(log, crews, this::queue, Duration.ofSeconds(1)).open();
+      }
     };
   }
 
-  private static Ring oldRing(int entries, int flags) throws IOException {
-    if (flags != 0) {
-      throw Errno.failure("io_uring_setup", 22);
+  private KernelQueue queue(NativePath path, User user) throws IOException {
+    if (this == LINUX_AIO && path == NativePath.IO_URING) {
+      throw Errno.failure("io_uring_setup", FaultyKernel.EPERM);
     }
-    return new Ring(entries, flags) {
+    if (this != IO_URING_OF_LINUX_5_6) {
+      return path.open(user);
+    }
+    return new ForwardingQueue(new Ring(user.entries, 0)) {
       @Override
-      boolean canTimeOut() {
+      public boolean canTimeOut() {
         return false;
       }
     };
   }
 
-  static void assumeIoUring() {
+  static void assumeNative(NativePath path) {
     assumeTrue(Libc.available(), "no native access");
-    try (Ring ring = new Ring(1, 0)) {
-      assumeTrue(ring.canTimeOut(), "Linux before 5.11");
-    } catch (IOException refused) {
-      abort(refused.getMessage());
+    if (!ALLOWED.contains(path)) {
+      try (KernelQueue queue = path.open(User.CALLERS)) {
+        assumeTrue(queue.canTimeOut(), "Linux before 5.11");
+        ALLOWED.add(path);
+      } catch (IOException refused) {
+        abort(refused.getMessage());
+      }
     }
   }
 

@@ -60,7 +60,7 @@ class RocksDeviceTest {
     Options options = RocksSettings.of(sizes, compression, false);
     change.accept(options);
     store = new RocksStore(directory, options);
-    device = new RocksDevice(sizes, new RocksDirectory(directory), store, Kind.NAME);
+    device = new RocksDevice(sizes, new RocksDirectory(directory), store, new Crew(Kind.NAME));
   }
 
   private Device reopen(boolean keep) throws IOException {
@@ -230,14 +230,7 @@ class RocksDeviceTest {
     Path leftover = Files.createDirectory(temporary.resolve(RocksLibrary.PREFIX + "1"));
     Files.createFile(leftover.resolve("librocksdbjni-linux64.so"));
     ProcessBuilder command =
-        new ProcessBuilder(
-            Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-            "--enable-native-access=ALL-UNNAMED",
-            "-Djava.io.tmpdir=" + temporary,
-            "-cp",
-            System.getProperty("java.class.path"),
-            Victim.class.getName(),
-            directory.toString());
+        Blocks.jvm(List.of("-Djava.io.tmpdir=" + temporary), Victim.class, directory.toString());
     command.environment().remove("ROCKSDB_SHAREDLIB_DIR");
     Process victim = command.redirectError(ProcessBuilder.Redirect.INHERIT).start();
     try {

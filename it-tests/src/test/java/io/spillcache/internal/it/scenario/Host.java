@@ -27,7 +27,10 @@ final class Host {
 
   /** The I/O path that a flash file in this directory should get by default. */
   static String bestIoPath(Path directory) {
-    return allowsIoUring() && allowsDirectIo(directory) ? "io_uring" : jdkIoPath(directory);
+    if (!allowsNativeCalls() || !allowsDirectIo(directory)) {
+      return jdkIoPath(directory);
+    }
+    return allowsIoUring() ? "io_uring" : allowsLinuxAio() ? "linux-aio" : jdkIoPath(directory);
   }
 
   /** The I/O path that it should get without native access. */
@@ -53,9 +56,6 @@ final class Host {
   }
 
   private static boolean allowsIoUring() {
-    if (!allowsNativeCalls()) {
-      return false;
-    }
     try (Memory params = new Memory(PARAMS_BYTES)) {
       params.clear();
       int ring = call("syscall", IO_URING_SETUP, 1L, params);
@@ -65,6 +65,16 @@ final class Host {
       boolean entered = call("syscall", IO_URING_ENTER, (long) ring, 0L, 0L, 0L, 0L, 0L) == 0;
       call("close", ring);
       return entered && (params.getInt(PARAMS_FEATURES) & FEAT_RW_CUR_POS) != 0;
+    }
+  }
+
+  private static boolean allowsLinuxAio() {
+    long ioSetup = Platform.isARM() ? 0 : 206;
+    long ioDestroy = ioSetup + 1;
+    try (Memory context = new Memory(Long.BYTES)) {
+      context.clear();
+      return call("syscall", ioSetup, 1L, context) == 0
+          && call("syscall", ioDestroy, context.getLong(0)) == 0;
     }
   }
 

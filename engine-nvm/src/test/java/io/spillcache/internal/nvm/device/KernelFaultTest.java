@@ -2,6 +2,7 @@ package io.spillcache.internal.nvm.device;
 
 import static io.spillcache.internal.nvm.device.Blocks.BLOCK;
 import static io.spillcache.internal.nvm.device.Blocks.MIB;
+import static io.spillcache.internal.nvm.device.Blocks.assertBatchHolds;
 import static io.spillcache.internal.nvm.device.Blocks.assertHolds;
 import static io.spillcache.internal.nvm.device.Blocks.buffer;
 import static io.spillcache.internal.nvm.device.Blocks.contents;
@@ -12,117 +13,69 @@ import static io.spillcache.internal.nvm.device.Blocks.startRead;
 import static io.spillcache.internal.nvm.device.Blocks.startWrite;
 import static io.spillcache.internal.nvm.device.Blocks.threadsOf;
 import static io.spillcache.internal.nvm.device.Blocks.write;
+import static io.spillcache.internal.nvm.device.FaultyKernel.EPERM;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.spillcache.internal.core.Libc;
 import io.spillcache.internal.nvm.device.Blocks.Outcome;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.IntPredicate;
-import java.util.function.IntSupplier;
-import java.util.function.IntUnaryOperator;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** io_uring under a real kernel that is made to do the rare things that its manual allows. */
+/** The native paths under a real kernel that is made to do the rare things its manuals allow. */
+@ParameterizedClass
+@EnumSource(names = {"IO_URING", "LINUX_AIO"})
 @Timeout(60)
-class UringFaultTest {
-  private static final int EPERM = 1;
+class KernelFaultTest {
   private static final int EIO = 5;
   private static final int EBUSY = 16;
   private static final int ENOSPC = 28;
-  private static final int EFD_SEMAPHORE = 1;
   private static final Duration BRIEF = Duration.ofMillis(20);
   private static final Duration AMPLE = Duration.ofSeconds(30);
 
+  @Parameter NativePath path;
   @TempDir Path directory;
+  private FaultyKernel kernel;
   private Device device;
-
-  private volatile IntSupplier refusal = () -> 0;
-  private volatile IntUnaryOperator outcome = result -> result;
-  private volatile int longestTransfer = Integer.MAX_VALUE;
-  private volatile int largestBatch = Integer.MAX_VALUE;
-  private final AtomicInteger mostInFlight = new AtomicInteger();
-
-  /** Requests of these lengths hang: they read an empty eventfd, and end as cancelled. */
-  private volatile IntPredicate hangs = bytes -> false;
-
-  private int gate = -1;
-  private final ByteBuffer gateMemory = buffer(BLOCK).order(ByteOrder.nativeOrder());
-
-  private final class Faulty extends Ring {
-    private static final int HUNG = 1 << 20;
-    private int inFlight;
-
-    Faulty(int entries, int flags) throws IOException {
-      super(entries, flags);
-    }
-
-    @Override
-    void push(int op, int file, long address, int bytes, long offset, int tag) {
-      mostInFlight.accumulateAndGet(++inFlight, Math::max);
-      if (bytes >= BLOCK && hangs.test(bytes)) {
-        super.push(OP_READ, gate, Libc.addressOf(gateMemory) + 8, 8, 0, tag | HUNG);
-      } else {
-        super.push(op, file, address, Math.min(bytes, longestTransfer), offset, tag);
-      }
-    }
-
-    @Override
-    int enter(int submit, int results, long timeoutNanos) {
-      int errno = refusal.getAsInt();
-      if (errno != 0) {
-        return errno;
-      }
-      // Having taken only some requests, the kernel does not wait.
-      return submit > largestBatch
-          ? super.enter(largestBatch, 0, timeoutNanos)
-          : super.enter(submit, results, timeoutNanos);
-    }
-
-    @Override
-    boolean reap(Results results) {
-      return super.reap(
-          (tag, result) -> {
-            inFlight--;
-            results.accept(
-                tag & ~HUNG, (tag & HUNG) != 0 ? -Errno.ECANCELED : outcome.applyAsInt(result));
-          });
-    }
-  }
+  private int closeMillis = 30_000;
 
   private void open(Duration patience) throws IOException {
     LogFile log = logFile(directory, Kind.BYTES);
-    Kind.assumeIoUring();
+    Kind.assumeNative(path);
     Kind.assumeDirectIo(log);
-    gate = Libc.eventfd(0, EFD_SEMAPHORE);
-    device = UringDevice.openOrFallBack(log, Kind.NAME, Faulty::new, patience);
-    assertThat(device.ioPath()).isEqualTo("io_uring");
+    kernel = new FaultyKernel(path);
+    device =
+        new PathChoice(
+                log,
+                () -> new Crew(Kind.NAME, Thread::new, Duration.ofMillis(closeMillis)),
+                kernel,
+                patience)
+            .open();
+    assertThat(device.ioPath()).isEqualTo(path.ioPath);
     write(device, 0, 32 * BLOCK);
-  }
-
-  private void endHangs() {
-    hangs = bytes -> false;
-    Libc.write(gate, Libc.addressOf(gateMemory.putLong(0, 1000)), 8);
   }
 
   @AfterEach
   void close() {
     if (device != null) {
-      endHangs();
+      kernel.endHangs();
       device.close();
-      Libc.close(gate);
+      kernel.close();
       assertThat(threadsOf(Kind.NAME)).isEmpty();
     }
   }
@@ -131,8 +84,8 @@ class UringFaultTest {
   @ValueSource(ints = {0, 512})
   void shortTransfersGoOnFromTheLastWholeBlock(int oddSector) throws IOException {
     open(AMPLE);
-    longestTransfer = 3 * BLOCK;
-    outcome = result -> result == 3 * BLOCK ? 2 * BLOCK + oddSector : result;
+    kernel.longestTransfer = 3 * BLOCK;
+    kernel.outcome = result -> result == 3 * BLOCK ? 2 * BLOCK + oddSector : result;
     write(device, MIB, 16 * BLOCK);
     assertHolds(device, MIB, 16 * BLOCK);
   }
@@ -142,7 +95,7 @@ class UringFaultTest {
   void refusedCallsAreRepeated(int errno) throws IOException {
     open(AMPLE);
     AtomicInteger calls = new AtomicInteger();
-    refusal = () -> calls.incrementAndGet() % 5 == 0 ? 0 : errno;
+    kernel.refusal = () -> calls.incrementAndGet() % 5 == 0 ? 0 : errno;
     write(device, MIB, BLOCK);
     assertHolds(device, MIB, BLOCK);
     assertThat(calls).hasValueGreaterThan(10);
@@ -153,10 +106,11 @@ class UringFaultTest {
   void interruptedRequestsAreRepeatedButNotForEver(int errno) throws IOException {
     open(AMPLE);
     AtomicInteger results = new AtomicInteger();
-    outcome = result -> result < BLOCK || results.incrementAndGet() % 4 == 0 ? result : -errno;
+    kernel.outcome =
+        result -> result < BLOCK || results.incrementAndGet() % 4 == 0 ? result : -errno;
     write(device, MIB, BLOCK);
     assertHolds(device, MIB, BLOCK);
-    outcome = result -> -errno;
+    kernel.outcome = result -> -errno;
     assertThat(readWaiting(device, 0, buffer(BLOCK)).failure())
         .hasMessageContaining("errno " + errno);
   }
@@ -165,7 +119,7 @@ class UringFaultTest {
   @ValueSource(ints = {EIO, ENOSPC})
   void errorsFailTheirTransferAlone(int errno) throws IOException {
     open(AMPLE);
-    outcome = result -> result == 2 * BLOCK ? -errno : result;
+    kernel.outcome = result -> result == 2 * BLOCK ? -errno : result;
     assertThat(startWrite(device, MIB, buffer(2 * BLOCK)).failure())
         .hasMessageContainingAll("write of 8192 bytes", "errno " + errno);
     assertThat(readWaiting(device, 0, buffer(2 * BLOCK)).failure())
@@ -176,24 +130,24 @@ class UringFaultTest {
   @Test
   void aLastingRefusalFailsTransfersUntilItEnds() throws IOException {
     open(BRIEF);
-    refusal = () -> EPERM;
+    kernel.refusal = () -> EPERM;
     assertThat(startRead(device, 0, buffer(BLOCK)).failure()).hasMessageContaining("errno 1");
     assertThat(readWaiting(device, 0, buffer(BLOCK)).failure()).hasMessageContaining("errno 1");
-    refusal = () -> 0;
+    kernel.refusal = () -> 0;
     assertHolds(device, 0, BLOCK);
   }
 
   @Test
   void aRequestThatALastingRefusalCutsOffCompletesOnce() throws IOException {
     open(BRIEF);
-    hangs = bytes -> bytes == 2 * BLOCK;
+    kernel.hangs = bytes -> bytes == 2 * BLOCK;
     Outcome cutOff = startRead(device, 0, buffer(2 * BLOCK));
     assertHolds(device, 0, BLOCK);
-    refusal = () -> EPERM;
+    kernel.refusal = () -> EPERM;
     assertThat(startRead(device, 0, buffer(BLOCK)).failure()).isNotNull();
-    assertThat(cutOff.failure()).hasMessageContaining("io_uring_enter");
-    refusal = () -> 0;
-    endHangs();
+    assertThat(cutOff.failure()).hasMessageContaining("Submitting to " + path.ioPath);
+    kernel.refusal = () -> 0;
+    kernel.endHangs();
     device.close();
     assertThat(cutOff.calls).hasValue(1);
   }
@@ -201,24 +155,24 @@ class UringFaultTest {
   @Test
   void aFloodNeverOverfillsTheQueuesEvenIfTakenOneAtATime() throws IOException {
     open(AMPLE);
-    largestBatch = 1;
-    hangs = bytes -> bytes == BLOCK;
+    kernel.largestBatch = 1;
+    kernel.hangs = bytes -> bytes == BLOCK;
     List<Outcome> reads = new ArrayList<>();
     ByteBuffer into = buffer(BLOCK);
     for (int i = 0; i < 1000; i++) {
       reads.add(startRead(device, 0, into));
     }
     write(device, MIB, 2 * BLOCK);
-    endHangs();
+    kernel.endHangs();
     reads.forEach(Outcome::succeeds);
-    assertThat(mostInFlight.get()).isBetween(200, 256);
+    assertThat(kernel.mostInFlight.get()).isBetween(200, 256);
   }
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void bigTransfersStarveNoOtherKind(boolean writes) throws IOException {
     open(AMPLE);
-    hangs = bytes -> bytes == 20 * BLOCK;
+    kernel.hangs = bytes -> bytes == 20 * BLOCK;
     List<Outcome> big = new ArrayList<>();
     ByteBuffer buffer = buffer(20 * BLOCK);
     for (int i = 0; i < 300; i++) {
@@ -231,23 +185,98 @@ class UringFaultTest {
       write(device, MIB, 32 * BLOCK);
     }
     assertThat(big).noneMatch(each -> each.future.isDone());
-    endHangs();
+    kernel.endHangs();
     big.forEach(Outcome::succeeds);
   }
 
   @Test
-  void aWaitingReadCompletesOnItsCaller() throws IOException {
+  void aWaitingBatchIsOneSubmissionAndCompletesOnItsCaller() throws IOException {
     open(AMPLE);
     assertThat(readWaiting(device, 0, buffer(BLOCK)).thread).isSameAs(Thread.currentThread());
+    assertThat(assertBatchHolds(device, 32))
+        .allMatch(read -> read.thread == Thread.currentThread());
+    assertThat(kernel.largestSubmission).hasValue(32);
+  }
+
+  @Test
+  void aBatchThatIsTakenInPartOrFailsInPartGoesOnElsewhere() throws IOException {
+    open(AMPLE);
+    kernel.largestBatch = 5;
+    AtomicInteger results = new AtomicInteger();
+    kernel.outcome =
+        result -> result == BLOCK && results.incrementAndGet() % 3 == 0 ? -Errno.EAGAIN : result;
+    List<Outcome> reads = assertBatchHolds(device, 32);
+    device.close();
+    assertThat(reads).allMatch(read -> read.calls.get() == 1);
+  }
+
+  @Test
+  void aPassingLackOfMemoryIsLoggedOnceAndCostsPrivateQueuesOnlyForAWhile() throws IOException {
+    open(BRIEF);
+    AtomicInteger refusals = new AtomicInteger();
+    kernel.setupRefusal = () -> refusals.incrementAndGet() <= 3 ? Errno.ENOMEM : 0;
+    try (Logged logged = Logged.quietly()) {
+      Outcome read;
+      do {
+        read = readWaiting(device, 0, buffer(BLOCK));
+        read.succeeds();
+      } while (read.thread != Thread.currentThread());
+      assertThat(refusals).hasValueGreaterThan(3);
+      assertThat(logged.lines()).singleElement().asString().contains("errno 12", "free memory");
+    }
+  }
+
+  @Test
+  void anErrorAtAnyCallOfTheKernelFailsNoTransfer() throws IOException {
+    open(AMPLE);
+    AtomicInteger countdown = new AtomicInteger();
+    kernel.beforeCall =
+        () -> {
+          if (countdown.decrementAndGet() == 0) {
+            throw new OutOfMemoryError("injected");
+          }
+        };
+    List<Outcome> all = new ArrayList<>();
+    try (Logged logged = Logged.throwing()) {
+      for (int step = 1; countdown.get() <= 0 && step < 200; step++) {
+        countdown.set(step);
+        write(device, MIB + step * (long) BLOCK, BLOCK);
+        assertHolds(device, MIB + step * (long) BLOCK, BLOCK);
+        all.addAll(assertBatchHolds(device, 4));
+      }
+      countdown.set(1);
+      device.close();
+      assertThat(logged.lines()).isNotEmpty();
+    }
+    assertThat(all).hasSizeGreaterThan(40).allMatch(read -> read.calls.get() == 1);
+  }
+
+  @Test
+  void aSubmissionThatBlocksHoldsUpNoRead() throws IOException {
+    assumeTrue(path.needsBlockingLoop());
+    open(AMPLE);
+    CompletableFuture<Void> thaw = new CompletableFuture<>();
+    CompletableFuture<Void> frozen = new CompletableFuture<>();
+    kernel.beforeSubmittingAWrite =
+        () -> {
+          frozen.complete(null);
+          thaw.join();
+        };
+    Outcome write = startWrite(device, MIB, buffer(BLOCK));
+    frozen.join();
+    assertHolds(device, 0, BLOCK);
+    assertThat(write.future).isNotDone();
+    thaw.complete(null);
+    write.succeeds();
   }
 
   @Test
   void waitingReadsThatTimeOutCompleteOnceEvenIfTheirCallerExits() throws Exception {
     open(BRIEF);
-    hangs = bytes -> true;
+    kernel.hangs = bytes -> true;
     List<Outcome> reads = new ArrayList<>();
     List<ByteBuffer> buffers = new ArrayList<>();
-    for (int i = 0; i < 10; i++) { // more than there are rings
+    for (int i = 0; i < PrivateQueues.COUNT + 2; i++) {
       ByteBuffer into = buffer(BLOCK);
       AtomicReference<Outcome> read = new AtomicReference<>();
       Thread caller = new Thread(() -> read.set(readWaiting(device, 0, into)));
@@ -261,7 +290,7 @@ class UringFaultTest {
       buffers.add(into);
     }
     assertThat(reads).noneMatch(read -> read.future.isDone());
-    endHangs();
+    kernel.endHangs();
     reads.forEach(Outcome::succeeds);
     device.close();
     assertThat(reads).allMatch(read -> read.calls.get() == 1);
@@ -270,15 +299,18 @@ class UringFaultTest {
 
   @Test
   void closingAHungDeviceReturnsAndFreesItOnceTheKernelLetsGo() throws Exception {
+    closeMillis = 50;
     open(AMPLE);
-    hangs = bytes -> bytes == 2 * BLOCK;
+    kernel.hangs = bytes -> bytes == 2 * BLOCK;
     Outcome hung = startRead(device, 0, buffer(2 * BLOCK));
     assertHolds(device, 0, BLOCK);
     device.close();
     assertThat(hung.future).as("the kernel still has the buffer").isNotDone();
-    endHangs();
+    kernel.endHangs();
     assertThat(hung.failure()).hasMessageContaining("closed");
-    threadsOf(Kind.NAME).forEach(IoThreads::join);
+    for (Thread thread : threadsOf(Kind.NAME)) {
+      thread.join();
+    }
     assertThat(kernelObjects(directory)).noneMatch(name -> name.endsWith("/log"));
   }
 }

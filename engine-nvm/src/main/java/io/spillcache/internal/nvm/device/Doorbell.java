@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 
 /** An eventfd that ends a thread's wait in the kernel: its queue listens, and others write. */
 final class Doorbell implements AutoCloseable {
@@ -42,7 +43,7 @@ final class Doorbell implements AutoCloseable {
   @Override
   public void close() {
     while (!ringing.compareAndSet(0, Integer.MIN_VALUE / 2)) {
-      Thread.yield();
+      LockSupport.parkNanos(10_000);
     }
     Libc.close(fd);
   }

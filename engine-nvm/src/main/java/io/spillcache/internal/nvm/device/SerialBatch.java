@@ -10,6 +10,7 @@ final class SerialBatch {
   private static final long PAUSE_NANOS = 1_000_000;
 
   /** Made ahead, since it is needed when nothing can be made. */
+  @SuppressWarnings("StaticAssignmentOfThrowable")
   private static final IOException NOT_ACCEPTED =
       new SharedFailure("The flash device did not accept the rest of a batch");
 

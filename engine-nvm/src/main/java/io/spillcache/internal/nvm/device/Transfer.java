@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * One read or write under way. It keeps its buffer reachable, and belongs to one thread at once.
  */
 final class Transfer extends Link<Transfer> {
+  @SuppressWarnings("StaticAssignmentOfThrowable") // It is needed when nothing can be made.
   static final IOException CLOSED = new SharedFailure("The flash device is closed");
 
   final boolean write;

@@ -3,7 +3,6 @@ package io.spillcache.internal.nvm.device;
 import io.spillcache.internal.core.Libc;
 import io.spillcache.internal.nvm.device.KernelQueue.User;
 import java.io.IOException;
-import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -35,6 +34,7 @@ final class FaultyKernel implements KernelQueue.Factory {
 
   private final String ioPath;
   private final int gate = Libc.eventfd(0, EFD_SEMAPHORE);
+  private final ByteBuffer count = Blocks.buffer(Device.BLOCK).order(ByteOrder.nativeOrder());
 
   FaultyKernel(NativePath path) {
     ioPath = path.ioPath;
@@ -62,9 +62,7 @@ final class FaultyKernel implements KernelQueue.Factory {
 
   void endHangs() {
     hangs = bytes -> false;
-    ByteBuffer count = Blocks.buffer(Device.BLOCK).order(ByteOrder.nativeOrder());
     Libc.write(gate, Libc.addressOf(count.putLong(0, 10_000)), Long.BYTES);
-    Reference.reachabilityFence(count);
   }
 
   void close() {

@@ -16,6 +16,7 @@
     <module>engine-ram</module>
     <module>engine-nvm</module>
     <module>engine-hybrid</module>
+    <module>integrations/spring-boot</module>
     <module>cli</module>
     <module>benchmarks</module>
     <module>it-tests</module>

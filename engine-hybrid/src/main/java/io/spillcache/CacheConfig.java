@@ -3,6 +3,7 @@ package io.spillcache;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.api.Ttl;
 import io.spillcache.internal.settings.ConfigProperties;
+import io.spillcache.internal.settings.Notation;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -57,6 +58,24 @@ public final class CacheConfig {
    */
   public static CacheConfig fromProperties(Properties properties) {
     return builder(properties).build();
+  }
+
+  /**
+   * The bytes of a size as properties write it, for a setting of your own such as a pool's.
+   *
+   * @throws IllegalArgumentException if the text is not a size
+   */
+  public static long parseSize(String text) {
+    return Notation.read(text, Notation::size);
+  }
+
+  /**
+   * A duration as properties write it.
+   *
+   * @throws IllegalArgumentException if the text is not a duration
+   */
+  public static Duration parseDuration(String text) {
+    return Notation.read(text, Notation::duration);
   }
 
   /** A builder, of which only {@link Builder#ramSize} is required. */

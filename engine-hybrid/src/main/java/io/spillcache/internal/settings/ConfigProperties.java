@@ -125,9 +125,9 @@ public final class ConfigProperties {
 
   private <V> V parse(String key, Function<String, V> parser) {
     try {
-      return parser.apply(values.getOrDefault(key, ""));
+      return Notation.read(values.getOrDefault(key, ""), parser);
     } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException(quoted(key) + " " + e.getMessage(), e);
+      throw new IllegalArgumentException(key + ": " + e.getMessage(), e);
     }
   }
 

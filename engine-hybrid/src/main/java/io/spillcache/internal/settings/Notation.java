@@ -7,6 +7,7 @@ import java.time.DateTimeException;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -30,6 +31,15 @@ public final class Notation {
           "d", Duration.ofDays(1));
 
   private Notation() {}
+
+  /** Reads a text with one of these parsers, and puts the text before any complaint. */
+  public static <V> V read(String text, Function<String, V> parser) {
+    try {
+      return parser.apply(text);
+    } catch (IllegalArgumentException e) {
+      throw new IllegalArgumentException("\"" + text + "\" " + e.getMessage(), e);
+    }
+  }
 
   /** Such as {@code 64MiB}, {@code 1.5G} or {@code 512mb}. Every unit is binary, as in -Xmx. */
   public static long size(String text) {

@@ -75,8 +75,10 @@ final class EqualsProof {
   private static final String EQUALS = "(Ljava/lang/Object;)Z";
   private static final Pattern SAYS_IF_EQUAL =
       Pattern.compile(
-          "(java.util.Objects|kotlin.jvm.internal.Intrinsics|com.google.common.base.Objects)"
-              + "#(equals|areEqual|equal)\\((Ljava/lang/Object;){2}\\)Z");
+          "(java.util.Objects#equals|kotlin.jvm.internal.Intrinsics#areEqual"
+ + "|com.google.common.base.Objects#equal"
+ + "|org.springframework.util.ObjectUtils#nullSafeEquals)"
+ + "\\((Ljava/lang/Object;){2}\\)Z");
   private static final Pattern SAYS_IF_ARRAYS_EQUAL =
       Pattern.compile(
           "java.util.(Arrays#(equals|deepEquals)\\(\\[[^I]*(I\\[I)?|Objects#deepEquals.*)\\)Z");

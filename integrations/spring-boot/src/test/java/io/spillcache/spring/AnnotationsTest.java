@@ -178,8 +178,7 @@ class AnnotationsTest {
   void equalArgumentsMeetHoweverTheyWereBuilt() {
     String tag = "a";
     Set<String> ordered = new LinkedHashSet<>(List.of(tag, "b"));
-    Set<String> reversed =
-        new LinkedHashSet<>(List.of("b", new StringBuilder().append('a').toString()));
+    Set<String> reversed = new LinkedHashSet<>(List.of("b", String.valueOf('a')));
     List<Object> many = new ArrayList<>(Collections.nCopies(10_000, 1_000_000));
     List<List<Object>> twins =
         List.of(

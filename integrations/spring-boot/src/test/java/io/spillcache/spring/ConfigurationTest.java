@@ -224,7 +224,13 @@ class ConfigurationTest {
 
   @Test
   void aLeftOverCacheTypeIsWarnedOf() {
-    assertThat(Apps.logOf(() -> Apps.start(List.of(Apps.Bare.class, OwnManager.class), "spring.cache.type=caffeine").close()))
+    assertThat(
+            Apps.logOf(
+                () ->
+                    Apps.start(
+                            List.of(Apps.Bare.class, OwnManager.class),
+                            "spring.cache.type=caffeine")
+                        .close()))
         .contains("does not use Spillcache, because spring.cache.type is \"caffeine\"");
   }
 

@@ -76,9 +76,9 @@ final class EqualsProof {
   private static final Pattern SAYS_IF_EQUAL =
       Pattern.compile(
           "(java.util.Objects#equals|kotlin.jvm.internal.Intrinsics#areEqual"
- + "|com.google.common.base.Objects#equal"
- + "|org.springframework.util.ObjectUtils#nullSafeEquals)"
- + "\\((Ljava/lang/Object;){2}\\)Z");
+              + "|com.google.common.base.Objects#equal"
+              + "|org.springframework.util.ObjectUtils#nullSafeEquals)"
+              + "\\((Ljava/lang/Object;){2}\\)Z");
   private static final Pattern SAYS_IF_ARRAYS_EQUAL =
       Pattern.compile(
           "java.util.(Arrays#(equals|deepEquals)\\(\\[[^I]*(I\\[I)?|Objects#deepEquals.*)\\)Z");

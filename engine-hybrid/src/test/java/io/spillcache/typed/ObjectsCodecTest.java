@@ -26,6 +26,7 @@ import java.time.Period;
 import java.time.Year;
 import java.time.YearMonth;
 import java.time.ZonedDateTime;
+import java.util.AbstractMap;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -208,6 +209,9 @@ class ObjectsCodecTest {
     sorted.addAll(List.of("a", "B"));
     assertThat(copy(ANY, sorted).toString()).isEqualTo("[a, B]");
     assertThat(copy(ANY, new LinkedHashSet<>(List.of(3, 1, 2))).toString()).isEqualTo("[3, 1, 2]");
+    assertThat(copy(ANY, new AbstractMap.SimpleImmutableEntry<>(1, 2)))
+        .isEqualTo(Map.entry(1, 2))
+        .isInstanceOf(AbstractMap.SimpleImmutableEntry.class);
     assertThat((List<?>) copy(ANY, List.of(1))).isUnmodifiable();
     assertThat(copy(ANY, new ArrayList<>(List.of(1)))).isInstanceOf(ArrayList.class);
   }
@@ -242,6 +246,31 @@ class ObjectsCodecTest {
   void aSingletonStaysOne() throws IOException {
     assertThat(copy(ANY, List.of(Singleton.INSTANCE, Singleton.INSTANCE)))
         .isEqualTo(List.of(Singleton.INSTANCE, Singleton.INSTANCE));
+  }
+
+  static class Entity implements Serializable {
+    String name;
+    Entity partner;
+  }
+
+  /** As Hibernate makes for a lazy association. */
+  static final class EntityProxy extends Entity {
+    final Thread session = Thread.currentThread();
+    final Entity target = new Entity();
+
+    Object writeReplace() {
+      return target;
+    }
+  }
+
+  @Test
+  void aProxyInACycleComesBackAsItsTarget() throws IOException {
+    EntityProxy proxy = new EntityProxy();
+    proxy.target.name = "Ada";
+    proxy.target.partner = proxy;
+    Entity copy = copy(Codecs.objects(Entity.class), proxy);
+    assertThat(copy.name).isEqualTo("Ada");
+    assertThat(copy.partner).isSameAs(copy);
   }
 
   static final class Tags extends HashSet<String> {}

@@ -8,7 +8,10 @@ import java.lang.reflect.Field;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +19,7 @@ import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.cache.support.NullValue;
 import org.springframework.data.domain.Sort;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.LinkedCaseInsensitiveMap;
 import org.springframework.util.ReflectionUtils;
 
 /**
@@ -44,7 +48,7 @@ final class SpringCodecs {
       factory = factory.withAllowedClasses(allowedClasses);
     }
     factory = factory.withAdapter(SimpleKey.class, parameters(), SimpleKey::new);
-    values = factory.objects(Object.class);
+    values = withRows(factory).objects(Object.class);
     boolean hasSpringData =
         ClassUtils.isPresent(
             "org.springframework.data.domain.Sort", SpringCodecs.class.getClassLoader());
@@ -100,6 +104,19 @@ final class SpringCodecs {
       }
       return (Object[]) Objects.requireNonNull(ReflectionUtils.getField(field, key));
     };
+  }
+
+  /** Lets the rows of a {@code JdbcTemplate}, and HTTP headers, be values. */
+  @SuppressWarnings({"rawtypes", "unchecked"}) // Maps of anything.
+  private static CodecFactory withRows(CodecFactory factory) {
+    return factory.<LinkedCaseInsensitiveMap, List>withAdapter(
+        LinkedCaseInsensitiveMap.class,
+        row -> List.of(row.getLocale(), new LinkedHashMap<>(row)),
+        parts -> {
+          LinkedCaseInsensitiveMap row = new LinkedCaseInsensitiveMap((Locale) parts.get(0));
+          row.putAll((Map) parts.get(1));
+          return row;
+        });
   }
 
   /** Apart, so that it is loaded only with Spring Data. */

@@ -36,6 +36,7 @@ import org.springframework.data.domain.PageRequest;
 import org.springframework.data.domain.Pageable;
 import org.springframework.data.domain.Sort;
 import org.springframework.expression.spel.standard.SpelExpressionParser;
+import org.springframework.util.LinkedCaseInsensitiveMap;
 
 /** One application with Caffeine and Actuator on its class path, and no {@code @EnableCaching}. */
 @Timeout(60)
@@ -208,6 +209,14 @@ class AnnotationsTest {
     Object page = new PageImpl<>(List.of(TEA), PageRequest.of(0, 1, Sort.by("id")), 7);
     catalog.save(1, page);
     assertThat(catalog.find(1, () -> null)).isEqualTo(page);
+  }
+
+  @Test
+  void aRowOfAJdbcTemplateIsAValue() {
+    Map<String, Object> row = new LinkedCaseInsensitiveMap<>();
+    row.put("NAME", "tea");
+    catalog.save(1, row);
+    assertThat(((Map<?, ?>) catalog.find(1, () -> null)).get("name")).isEqualTo("tea");
   }
 
   static final class ByIdentity {}

@@ -44,7 +44,7 @@ final class FieldsSerializer extends Serializer<Object> {
     fingerprint =
         shape.fingerprint(
             field -> field.getGenericType().getTypeName() + "/" + slotOf(graphs, field));
-    madeLast = type.isRecord() || hooks.replacesObjects();
+    madeLast = type.isRecord() || hooks.resolver() != null;
   }
 
   private static Slot slotOf(Graphs graphs, Field field) {

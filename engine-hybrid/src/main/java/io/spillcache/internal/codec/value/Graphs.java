@@ -15,8 +15,10 @@ import io.spillcache.internal.codec.ClassRules;
 import io.spillcache.internal.codec.Refusal;
 import java.lang.reflect.Modifier;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A Kryo that stores only what comes back as it was, for one thread at a time. Its own defaults
@@ -36,6 +38,7 @@ final class Graphs extends Kryo {
   private final Cycles cycles;
   private final Map<Class<?>, Class<?>> storedTypes = new HashMap<>();
   private final Map<Class<?>, Serializer<?>> jdkSerializers;
+  private final IdentityHashMap<Object, Object> replacements = new IdentityHashMap<>();
   private Output output = new Output(256, -1);
 
   Graphs(ClassRules rules, ClassNames names) {
@@ -55,7 +58,7 @@ final class Graphs extends Kryo {
 
   /** Refuses now a class none of whose objects could be stored. */
   void examine(Class<?> type) {
-    if (!ClassNames.isJdk(type) && !Modifier.isAbstract(type.getModifiers())) {
+    if (!ClassNames.isJdk(type) && !Modifier.isAbstract(type.getModifiers()) && !isReplaced(type)) {
       getRegistration(type);
     }
   }
@@ -77,6 +80,9 @@ final class Graphs extends Kryo {
       output = new Output(256, -1);
     }
     output.reset();
+    if (!replacements.isEmpty()) {
+      replacements.clear();
+    }
     reset();
     return bytes;
   }
@@ -101,6 +107,21 @@ final class Graphs extends Kryo {
   /** Whether a class's objects are stored by their own fields or name, and come back as such. */
   boolean isPlain(Class<?> type) {
     return rules.adapterFor(type) == null && !SerialHooks.of(type).replacesObjects();
+  }
+
+  /**
+   * An object that names a replacement, as an entity's proxy does, is never itself in the bytes.
+   */
+  @Override
+  public void writeClassAndObject(Output output, @Nullable Object object) {
+    boolean replaced = object != null && isReplaced(object.getClass());
+    super.writeClassAndObject(
+        output,
+        replaced ? replacements.computeIfAbsent(object, SerialHooks::writeReplace) : object);
+  }
+
+  private boolean isReplaced(Class<?> type) {
+    return SerialHooks.of(type).replacer() != null && rules.adapterFor(type) == null;
   }
 
   @Override
@@ -142,11 +163,7 @@ final class Graphs extends Kryo {
     } else if (ClassNames.isJdk(type)) {
       throw new Refusal(type, "it is not one of the JDK's plain value types; give it an adapter");
     }
-    SerialHooks hooks = SerialHooks.of(type);
-    return hooks.hasWriteReplace()
-        ? new StandInSerializer(
-            new Adapter<Object, Object>(type, hooks::writeReplace, resolved -> resolved), cycles)
-        : new FieldsSerializer(this, type, hooks, cycles);
+    return new FieldsSerializer(this, type, SerialHooks.of(type), cycles);
   }
 
   /** An array's elements always carry their class, which may stop being final. */

@@ -28,6 +28,7 @@ import java.time.YearMonth;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.AbstractMap.SimpleEntry;
+import java.util.AbstractMap.SimpleImmutableEntry;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -249,6 +250,9 @@ final class JdkTypes {
     }
     add(new Adapter<EnumSet, List>(EnumSet.class, EnumContainers::parts, EnumContainers::set));
     add(new Adapter<EnumMap, List>(EnumMap.class, EnumContainers::parts, EnumContainers::map));
+    add(
+        new Adapter<SimpleImmutableEntry, Map.Entry>(
+            SimpleImmutableEntry.class, SimpleEntry::new, SimpleImmutableEntry::new));
   }
 
   private static int placeOf(Comparator<?> order) {

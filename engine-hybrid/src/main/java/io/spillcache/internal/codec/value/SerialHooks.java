@@ -3,7 +3,6 @@ package io.spillcache.internal.codec.value;
 import io.spillcache.internal.codec.ClassNames;
 import io.spillcache.internal.codec.Refusal;
 import java.io.Externalizable;
-import java.io.ObjectInputStream;
 import java.io.Serializable;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
@@ -45,7 +44,9 @@ record SerialHooks(@Nullable Method replacer, @Nullable Method resolver) {
 
   private static boolean readsItself(Class<?> owner) {
     return Externalizable.class.isAssignableFrom(owner)
-        || declared(owner, "readObject", ObjectInputStream.class) != null;
+        || Stream.of(owner.getDeclaredMethods())
+            .anyMatch(
+                method -> method.getName().equals("readObject") && method.getParameterCount() == 1);
   }
 
   private static @Nullable Method find(Class<?> type, String name) {
@@ -59,24 +60,20 @@ record SerialHooks(@Nullable Method replacer, @Nullable Method resolver) {
     return null;
   }
 
-  private static @Nullable Method declared(Class<?> owner, String name, Class<?>... parameters) {
+  private static @Nullable Method declared(Class<?> owner, String name) {
     try {
-      return owner.getDeclaredMethod(name, parameters);
+      return owner.getDeclaredMethod(name);
     } catch (NoSuchMethodException e) {
       return null;
     }
-  }
-
-  boolean hasWriteReplace() {
-    return replacer != null;
   }
 
   boolean replacesObjects() {
     return replacer != null || resolver != null;
   }
 
-  Object writeReplace(Object object) {
-    return apply(replacer, object);
+  static Object writeReplace(Object object) {
+    return apply(of(object.getClass()).replacer, object);
   }
 
   Object readResolve(Object object) {

@@ -8,7 +8,9 @@ import io.spillcache.internal.nvm.device.Devices;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Objects;
@@ -95,12 +97,13 @@ public final class FlashHome implements Closeable {
         && Arrays.equals(start, new byte[start.length]);
   }
 
+  /** A new volume counts, although it has the directory that {@code mkfs} makes. */
   private static boolean isEmptyDirectory(Path path) throws IOException {
     if (!Files.isDirectory(path)) {
       return false;
     }
     try (Stream<Path> entries = Files.list(path)) {
-      return entries.findAny().isEmpty();
+      return entries.allMatch(entry -> entry.endsWith("lost+found"));
     }
   }
 
@@ -124,7 +127,7 @@ public final class FlashHome implements Closeable {
 
   /** Writes a label for good. It must come before the first write to the log. */
   public void relabel(FlashLabel next) throws IOException {
-    PrivateFiles.restrict(spec.path);
+    PrivateFiles.restrict(spec.labelFile());
     RandomAccessFile file = claim.file();
     file.seek(0);
     file.write(next.encode());
@@ -142,7 +145,6 @@ public final class FlashHome implements Closeable {
     }
     // Emptied before it is labelled, so that no later start keeps the old blocks.
     claim.file().setLength(0);
-    PrivateFiles.restrict(spec.path);
     Device device = open(false, nativeAccess, name);
     try {
       relabel(first);
@@ -176,8 +178,12 @@ public final class FlashHome implements Closeable {
       }
       Files.delete(spec.labelFile());
     }
-    if (isEmptyDirectory(spec.path)) {
-      Files.delete(spec.path);
+    try {
+      if (Files.isDirectory(spec.path, LinkOption.NOFOLLOW_LINKS)) {
+        Files.delete(spec.path);
+      }
+    } catch (FileSystemException ignored) {
+      // It holds other files, or is a volume's root.
     }
     return true;
   }

@@ -48,7 +48,7 @@ public final class Devices {
 
   /** Deletes the files of a closed database, and no others. It does not need RocksDB. */
   public static void deleteRocksDb(Path directory) throws IOException {
-    new RocksDirectory(directory).wipe();
+    RocksDirectory.delete(directory);
   }
 
   /** Throws an {@link IllegalStateException} that names the remedy if RocksDB is missing. */

@@ -1,5 +1,6 @@
 package io.spillcache.internal.nvm.device;
 
+import io.spillcache.internal.core.PrivateFiles;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -73,11 +74,11 @@ final class RocksDevice implements Device {
           "RocksDB cannot open " + path + ": its path has a character above U+FFFF");
     }
     RocksLibrary.load();
-    RocksDirectory directory = new RocksDirectory(path);
+    RocksDirectory directory = RocksDirectory.privateIn(path, PrivateFiles::restrict);
     if (!keep) {
       directory.wipe();
     }
-    RocksStore store = new RocksStore(path, RocksSettings.of(sizes, compression, keep));
+    RocksStore store = new RocksStore(directory.path(), RocksSettings.of(sizes, compression, keep));
     return new RocksDevice(sizes, directory, store, crew);
   }
 

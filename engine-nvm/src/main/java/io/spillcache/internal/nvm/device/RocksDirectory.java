@@ -1,9 +1,12 @@
 package io.spillcache.internal.nvm.device;
 
+import io.spillcache.internal.core.PrivateFiles;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.DirectoryStream;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
@@ -25,6 +28,53 @@ record RocksDirectory(Path path) {
       Pattern.compile(
           "\\d{6,}\\.(sst|log|dbtmp)(\\.trash)?|(MANIFEST|OPTIONS)-\\d{6,}(\\.dbtmp)?"
               + "|CURRENT|IDENTITY|LOCK|LOG(\\.old\\.\\d+)?");
+
+  /** Where the database is if the configured directory cannot be closed to other users. */
+  private static final String INNER = "private";
+
+  /** Closes a directory to all but its owner. */
+  @FunctionalInterface
+  interface Closer {
+    void restrict(Path directory) throws IOException;
+  }
+
+  /** The database that a configured directory has or had. */
+  static RocksDirectory in(Path configured) {
+    Path inner = configured.resolve(INNER);
+    boolean nested =
+        Files.isDirectory(inner, LinkOption.NOFOLLOW_LINKS)
+            && !Files.exists(configured.resolve("CURRENT"));
+    return new RocksDirectory(nested ? inner : configured);
+  }
+
+  /** As {@link #in}, closed to other users. A volume's root is often not ours to close. */
+  static RocksDirectory privateIn(Path configured, Closer closer) throws IOException {
+    RocksDirectory found = in(configured);
+    try {
+      closer.restrict(found.path);
+      return found;
+    } catch (FileSystemException notOurs) {
+      if (Files.exists(configured.resolve("CURRENT"))) {
+        return found;
+      }
+      Path inner = configured.resolve(INNER);
+      PrivateFiles.createDirectories(inner);
+      closer.restrict(inner);
+      return new RocksDirectory(inner);
+    }
+  }
+
+  static void delete(Path configured) throws IOException {
+    RocksDirectory found = in(configured);
+    found.wipe();
+    try {
+      if (!found.path.equals(configured)) {
+        Files.delete(found.path);
+      }
+    } catch (DirectoryNotEmptyException ignored) {
+      // What is left is not ours.
+    }
+  }
 
   private List<Path> files() throws IOException {
     List<Path> files = new ArrayList<>();

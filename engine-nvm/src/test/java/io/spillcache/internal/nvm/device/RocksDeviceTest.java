@@ -16,10 +16,12 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.spillcache.internal.nvm.FlashHome;
 import io.spillcache.internal.nvm.device.Blocks.Outcome;
 import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -214,6 +216,34 @@ class RocksDeviceTest {
     write(device, 0, MIB);
     close();
     assertPrivate();
+  }
+
+  @Test
+  @DisabledOnOs(OS.WINDOWS)
+  void aVolumesRootThatIsNotOursGetsAPrivateDirectoryInside() throws IOException {
+    Path lostAndFound = Files.createDirectory(directory.resolve("lost+found"));
+    FlashHome.Spec spec = new FlashHome.Spec(true, directory, BYTES, "NONE");
+    FlashHome.claim(spec, null).close();
+    Path inner =
+        RocksDirectory.privateIn(
+                directory,
+                path -> {
+                  if (path.equals(directory)) {
+                    throw new FileSystemException(path.toString(), null, "Operation not permitted");
+                  }
+                })
+            .path();
+    write(reopen(false), 0, MIB);
+    // As Kubernetes does for an fsGroup, at each mount.
+    Files.setPosixFilePermissions(inner, PosixFilePermissions.fromString("rwxrwx---"));
+    assertHolds(reopen(true), 0, MIB);
+    assertThat(inner.resolve("CURRENT")).exists();
+    assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(inner)))
+        .isEqualTo("rwx------");
+    close();
+    Devices.deleteRocksDb(directory);
+    assertThat(directory.toFile().listFiles())
+        .containsExactlyInAnyOrder(lostAndFound.toFile(), spec.labelFile().toFile());
   }
 
   private void assertPrivate() throws IOException {

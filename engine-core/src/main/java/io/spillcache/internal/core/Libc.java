@@ -68,6 +68,9 @@ public final class Libc {
 
   public static native int fallocate(int fd, int mode, long offset, long bytes);
 
+  /** Returns the error, and sets no {@link #errno()}. */
+  public static native int posix_fadvise(int fd, long offset, long bytes, int advice);
+
   public static native int fdatasync(int fd);
 
   public static native int eventfd(int count, int flags);

@@ -200,7 +200,7 @@ public final class FlashHome implements Closeable {
 
   private Device open(boolean keep, boolean nativeAccess, String name) throws IOException {
     return spec.rocksDb
-        ? Devices.rocksDb(spec.path, spec.bytes, spec.compression, keep, name)
+        ? Devices.rocksDb(spec.path, spec.bytes, spec.compression, keep, nativeAccess, name)
         : Devices.file(spec.path, Device.BLOCK, spec.geometry().span(), nativeAccess, name);
   }
 

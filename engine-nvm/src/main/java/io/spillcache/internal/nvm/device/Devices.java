@@ -31,11 +31,16 @@ public final class Devices {
    * @throws DamagedException if {@code keep} is set and the database is missing or damaged
    */
   public static Device rocksDb(
-      Path directory, long bytes, String compression, boolean keep, String name)
+      Path directory,
+      long bytes,
+      String compression,
+      boolean keep,
+      boolean nativeAccess,
+      String name)
       throws IOException {
     requireRocksDb();
     try {
-      return RocksDevice.open(directory, bytes, compression, keep, new Crew(name));
+      return RocksDevice.open(directory, bytes, compression, keep, nativeAccess, new Crew(name));
     } catch (IOException failure) {
       throw keep && RocksDamage.explains(failure) ? new DamagedException(failure) : failure;
     }

@@ -1,22 +1,25 @@
 package io.spillcache.internal.nvm.device;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.spillcache.internal.core.Libc;
 import io.spillcache.internal.core.PrivateFiles;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The log in RocksDB. One thread writes, in the order asked, so tables never overlap and nothing is
- * rewritten. It ends a memtable at a fixed size, and only when the one before has become a table
+ * rewritten. It ends a memtable at a fixed size, and only when few enough are still becoming tables
  * and the disk has room for the next: that bounds both the directory and the memory.
  */
 final class RocksDevice implements Device {
   private static final int READERS = 16;
   private static final int BATCH_BYTES = 256 << 10;
-  private static final long POLL_NANOS = 500_000;
+  private static final long POLL_NANOS = 1_000_000;
+  private static final long WATCH_NANOS = 5_000_000;
   private static final long GRACE_NANOS = 500_000_000;
 
   private final RocksSizes sizes;
@@ -31,15 +34,21 @@ final class RocksDevice implements Device {
   private final AtomicBoolean dropQueued = new AtomicBoolean();
   private final IoThreads.Job drop =
       new IoThreads.Job(this::dropDiscarded, failure -> dropQueued.set(false));
+  private final AtomicBoolean watchQueued = new AtomicBoolean();
+  private final IoThreads.Job watch = new IoThreads.Job(this::watchFlushes, failure -> {});
   private final Object listing = new Object();
+  private final AtomicLong flushesBegun = new AtomicLong();
+
+  @GuardedBy("listing")
+  private long flushesListed;
+
+  /** The tables up to here have been dropped from the page cache. */
+  @GuardedBy("listing")
+  private long uncachedTo;
 
   // These belong to the writer's thread.
   private long inMemtable;
-  private long inFlush;
   private long overruledTail = -1;
-
-  /** Tells of the last flush's end. Null if nobody watches it yet. */
-  private @Nullable Answer flush;
 
   /** Takes over the store. */
   RocksDevice(RocksSizes sizes, RocksDirectory directory, RocksStore store, Crew crew) {
@@ -55,14 +64,14 @@ final class RocksDevice implements Device {
       flushWatcher = new IoThreads(crew, "-flush", 1);
       listTables();
       directory.makePrivate();
-      flush = watchFlush(); // recovery may have left a table in level 0
     } catch (Throwable e) {
       crew.close();
       throw e;
     }
   }
 
-  static Device open(Path path, long bytes, String compression, boolean keep, Crew crew)
+  static Device open(
+      Path path, long bytes, String compression, boolean keep, boolean nativeAccess, Crew crew)
       throws IOException {
     RocksSizes sizes = RocksSizes.of(bytes, compression);
     // RocksDB's binding garbles these, and would make a directory of another name.
@@ -78,7 +87,10 @@ final class RocksDevice implements Device {
     if (!keep) {
       directory.wipe();
     }
-    RocksStore store = new RocksStore(directory.path(), RocksSettings.of(sizes, compression, keep));
+    RocksStore store =
+        new RocksStore(
+            directory.path(),
+            RocksSettings.of(sizes, compression, keep, nativeAccess && Libc.available()));
     return new RocksDevice(sizes, directory, store, crew);
   }
 
@@ -120,15 +132,16 @@ final class RocksDevice implements Device {
     while (transfer.remaining() > 0) {
       makeRoom();
       if (inMemtable == sizes.table()) {
-        awaitFlush();
+        while (flushesUnderWay() >= RocksSizes.FLUSHES) {
+          pause(POLL_NANOS);
+        }
         makeRoom();
         store.startFlush();
-        inFlush = inMemtable;
         inMemtable = 0;
-        flush = null;
-      }
-      if (flush == null) {
-        flush = watchFlush();
+        flushesBegun.incrementAndGet();
+        if (!watchQueued.getAndSet(true)) {
+          flushWatcher.offer(watch);
+        }
       }
       int bytes =
           (int) Math.min(Math.min(transfer.remaining(), BATCH_BYTES), sizes.table() - inMemtable);
@@ -148,7 +161,9 @@ final class RocksDevice implements Device {
     long limit = sizes.dataLimit() - inMemtable;
     long since = System.nanoTime();
     while (store.tableBytesOnDisk() > limit) {
-      awaitFlush();
+      while (flushesUnderWay() > 0) {
+        pause(POLL_NANOS);
+      }
       long discarded = tail.get();
       dropBefore(discarded);
       if (ledger.tableBytes() > limit
@@ -156,7 +171,7 @@ final class RocksDevice implements Device {
         overruledTail = discarded;
         dropBefore(ledger.oldestEnd());
       }
-      pause();
+      pause(POLL_NANOS);
     }
   }
 
@@ -170,40 +185,47 @@ final class RocksDevice implements Device {
 
   private void listTables() {
     synchronized (listing) { // so that an older list never replaces a newer one
-      ledger.tablesAre(store.tables());
+      List<RocksLedger.Table> tables = store.tables();
+      ledger.tablesAre(tables);
+      long before = uncachedTo;
+      for (RocksLedger.Table table : tables) {
+        if (table.end() > before && store.cachesInVain()) {
+          directory.uncache(table.file());
+          uncachedTo = Math.max(uncachedTo, table.end());
+        }
+      }
     }
   }
 
-  private Answer watchFlush() {
-    long bytes = inFlush;
-    Answer answer = new Answer();
-    flushWatcher.offer(
-        new IoThreads.Job(
-            () -> {
-              while (!store.isSettled()) {
-                pause();
-              }
-              listTables();
-              directory.makePrivate();
-              ledger.settled(bytes);
-            },
-            answer));
-    return answer;
-  }
-
-  private void awaitFlush() throws IOException {
-    // RocksDB resumes by itself once a full disk has room again.
-    if (flush == null || flush.hasFailed()) {
-      flush = watchFlush();
+  /** Tells the ledger of the flushes that have ended, and counts the others. */
+  private long flushesUnderWay() throws IOException {
+    synchronized (listing) {
+      // In this order, so that one that begins meanwhile is not taken for ended.
+      long begun = flushesBegun.get();
+      long underWay = store.unsettledTables();
+      if (begun - underWay > flushesListed) {
+        listTables();
+        directory.makePrivate();
+        ledger.settled((begun - underWay - flushesListed) * sizes.table());
+        flushesListed = begun - underWay;
+      }
+      return underWay;
     }
-    flush.await();
   }
 
-  private void pause() throws IOException {
+  /** For when no write follows. If it fails, so does the next write. */
+  private void watchFlushes() throws IOException {
+    watchQueued.set(false);
+    while (flushesUnderWay() > 0) {
+      pause(WATCH_NANOS);
+    }
+  }
+
+  private void pause(long nanos) throws IOException {
     if (crew.isClosing()) {
       throw Transfer.CLOSED;
     }
-    crew.park(POLL_NANOS);
+    crew.park(nanos);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.spillcache.internal.nvm.device;
 
+import io.spillcache.internal.core.Libc;
 import io.spillcache.internal.core.PrivateFiles;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -20,8 +21,11 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** The files that RocksDB makes in its directory. No other is touched, and none is opened. */
+/**
+ * The files that RocksDB makes in its directory. No other is touched, and only tables are opened.
+ */
 record RocksDirectory(Path path) {
+  private static final int FADV_DONTNEED = 4;
   private static final Set<PosixFilePermission> OWNER_ONLY =
       PosixFilePermissions.fromString("rw-------");
   private static final Pattern ROCKSDB_FILE =
@@ -110,6 +114,15 @@ record RocksDirectory(Path path) {
     } catch (IOException e) {
       System.getLogger("io.spillcache")
           .log(Level.DEBUG, () -> "Cannot set file modes in " + path, e);
+    }
+  }
+
+  /** Drops a table that has been synced from the page cache, if it is still there. */
+  void uncache(String table) {
+    int fd = Libc.open(Libc.pathOf(Path.of(path.toString(), table)), DirectFile.O_CLOEXEC, 0);
+    if (fd >= 0) {
+      Libc.posix_fadvise(fd, 0, 0, FADV_DONTNEED);
+      Libc.close(fd);
     }
   }
 

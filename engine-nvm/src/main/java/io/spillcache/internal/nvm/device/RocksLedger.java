@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 final class RocksLedger {
   /** A table file of {@code bytes} that holds the log from {@code start} to {@code end}. */
-  record Table(long start, long end, long bytes) {}
+  record Table(String file, long start, long end, long bytes) {}
 
   private final RocksSizes sizes;
   private volatile long capacity;

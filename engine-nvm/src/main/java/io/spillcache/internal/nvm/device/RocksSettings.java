@@ -14,21 +14,28 @@ final class RocksSettings {
 
   private RocksSettings() {}
 
-  static Options of(RocksSizes sizes, String compression, boolean keep) {
+  /** {@code canUncache} says that new tables can be dropped from the page cache. */
+  static Options of(RocksSizes sizes, String compression, boolean keep, boolean canUncache) {
     Options options = new Options().setCreateIfMissing(!keep);
     memtables(options, sizes);
     tables(options, sizes, compression);
     noRewriting(options, sizes);
+    // RocksDB aligns direct writes to sectors and not pages, which costs some disks most of their
+    // rate.
+    options.setUseDirectIoForFlushAndCompaction(!canUncache).setBytesPerSync(1024 * KIB);
     smallBookkeeping(options);
     return options;
   }
 
   /** The device says when to flush, so these limits are never reached. */
+  @SuppressWarnings("deprecation") // The newer setting would start six threads for compactions.
   private static void memtables(Options options, RocksSizes sizes) {
     options
         .setWriteBufferSize(2 * sizes.table() + 1024 * KIB)
         .setArenaBlockSize(256 * KIB)
-        .setMaxWriteBufferNumber(3)
+        .setMaxWriteBufferNumber(RocksSizes.FLUSHES + 2)
+        .setMaxBackgroundFlushes(RocksSizes.FLUSHES)
+        .setMaxBackgroundCompactions(1)
         .setAvoidFlushDuringShutdown(true)
         .setAllowConcurrentMemtableWrite(false);
   }
@@ -43,7 +50,6 @@ final class RocksSettings {
         .setMaxOpenFiles(-1)
         .setMaxFileOpeningThreads(4)
         .setUseDirectReads(true)
-        .setUseDirectIoForFlushAndCompaction(true)
         .setCompressionType(
             switch (compression) {
               case "LZ4" -> CompressionType.LZ4_COMPRESSION;

@@ -4,11 +4,15 @@ package io.spillcache.internal.nvm.device;
  * How a RocksDB device divides the {@code bytes} of disk that it is given. Touches no RocksDB
  * class.
  *
- * <p>The directory may take 1.15 times that. Beyond {@link #dataLimit()} it needs four tables'
- * worth at worst: while a memtable is flushed, the new table and the next write-ahead log; and if
- * the process is killed just then, the two tables that recovery makes of the two logs.
+ * <p>The directory may take 1.15 times that. Beyond {@link #dataLimit()} it needs three tables'
+ * worth for each flush at worst, and one more: the flush's write-ahead log and its new table; and
+ * if the process is killed just then, the table that recovery makes of each log, the current
+ * included.
  */
 record RocksSizes(long bytes, boolean compressed) {
+  /** The memtables that are flushed at once, so that one is built while the other is synced. */
+  static final int FLUSHES = 2;
+
   private static final long MIB = 1 << 20;
   private static final int MAX_GAIN = 4;
 
@@ -40,7 +44,7 @@ record RocksSizes(long bytes, boolean compressed) {
 
   /** The log that one memtable, and so one table, holds. It grows to keep open files near 2,000. */
   long table() {
-    return Math.max(Math.min(bytes / 48, 16 * MIB), span() / 2048) / Device.BLOCK * Device.BLOCK;
+    return Math.max(Math.min(bytes / 80, 16 * MIB), span() / 2048) / Device.BLOCK * Device.BLOCK;
   }
 
   /** The most that the log may hold back in the piece that it is filling. */
@@ -53,7 +57,7 @@ record RocksSizes(long bytes, boolean compressed) {
    * RocksDB's framing and a half-discarded oldest table: that is why the bound has a minimum size.
    */
   long dataLimit() {
-    long bounded = bytes + bytes / 20 * 3 - table() * 41 / 10 - BOOKKEEPING;
+    long bounded = bytes + bytes / 20 * 3 - table() * (30 * FLUSHES + 11) / 10 - BOOKKEEPING;
     return Math.max(bounded, bytes + bytes / 40 + table());
   }
 }

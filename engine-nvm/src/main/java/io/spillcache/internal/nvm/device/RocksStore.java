@@ -141,15 +141,15 @@ final class RocksStore {
     }
   }
 
-  /** Whether all that was flushed has reached level 1. Throws if a fault has stopped RocksDB. */
-  boolean isSettled() throws IOException {
+  /** The ended memtables that have not reached level 1. Throws if a fault has stopped RocksDB. */
+  long unsettledTables() throws IOException {
     // No property tells of every such fault, or of its end. A write does.
     try (WriteOptions unlogged = new WriteOptions().setDisableWAL(true);
         WriteBatch nothing = new WriteBatch()) {
       run(() -> db.write(unlogged, nothing));
     }
-    return property("num-immutable-mem-table") == 0
-        && call(() -> db.getProperty("rocksdb.num-files-at-level0")).equals("0");
+    return property("num-immutable-mem-table")
+        + Long.parseLong(call(() -> db.getProperty("rocksdb.num-files-at-level0")));
   }
 
   private long property(String name) throws IOException {
@@ -166,7 +166,7 @@ final class RocksStore {
     for (LiveFileMetaData file : db.getLiveFilesMetaData()) {
       long first = ByteBuffer.wrap(file.smallestKey()).getLong();
       long last = ByteBuffer.wrap(file.largestKey()).getLong();
-      tables.add(new RocksLedger.Table(first, last + BLOCK, file.size()));
+      tables.add(new RocksLedger.Table(file.fileName(), first, last + BLOCK, file.size()));
     }
     return tables;
   }
@@ -179,6 +179,11 @@ final class RocksStore {
 
   void sync() throws IOException {
     run(db::syncWal);
+  }
+
+  /** Whether new tables lie in the page cache, where no read will look for them. */
+  boolean cachesInVain() {
+    return options.useDirectReads() && !options.useDirectIoForFlushAndCompaction();
   }
 
   /** For tests, to hold back flushes and to read statistics. */

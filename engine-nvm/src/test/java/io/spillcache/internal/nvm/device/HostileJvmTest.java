@@ -277,7 +277,7 @@ class HostileJvmTest {
           List.of(
               Devices.file(log, 0, MIB, true, Kind.NAME),
               Devices.file(log, 0, MIB, false, Kind.NAME),
-              Devices.rocksDb(directory, Kind.BYTES, "NONE", false, Kind.NAME))) {
+              Devices.rocksDb(directory, Kind.BYTES, "NONE", false, true, Kind.NAME))) {
         Answer written = new Answer();
         device.write(0, Transfer.probeBuffer(), written);
         written.await();

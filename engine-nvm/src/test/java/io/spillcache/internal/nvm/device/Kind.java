@@ -45,7 +45,13 @@ enum Kind {
   Device open(Path directory, Supplier<Crew> crews) throws IOException {
     if (ioPath.equals("rocksdb")) {
       boolean keep = Files.exists(directory.resolve("CURRENT"));
-      return RocksDevice.open(directory, BYTES, name().replace("ROCKSDB_", ""), keep, crews.get());
+      return RocksDevice.open(
+          directory,
+          BYTES,
+          name().replace("ROCKSDB_", ""),
+          keep,
+          this != ROCKSDB_ZSTD,
+          crews.get());
     }
     LogFile log = Blocks.logFile(directory, BYTES);
     if (this != JDK_BUFFERED) {

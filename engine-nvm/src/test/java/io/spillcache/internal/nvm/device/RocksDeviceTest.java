@@ -16,11 +16,13 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.spillcache.internal.core.Libc;
 import io.spillcache.internal.nvm.FlashHome;
 import io.spillcache.internal.nvm.device.Blocks.Outcome;
 import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -59,7 +61,7 @@ class RocksDeviceTest {
   private void open(String compression, Consumer<Options> change) throws IOException {
     RocksLibrary.load();
     RocksSizes sizes = RocksSizes.of(BYTES, compression);
-    Options options = RocksSettings.of(sizes, compression, false);
+    Options options = RocksSettings.of(sizes, compression, false, Libc.available());
     change.accept(options);
     store = new RocksStore(directory, options);
     device = new RocksDevice(sizes, new RocksDirectory(directory), store, new Crew(Kind.NAME));
@@ -67,7 +69,7 @@ class RocksDeviceTest {
 
   private Device reopen(boolean keep) throws IOException {
     close();
-    device = Devices.rocksDb(directory, BYTES, "NONE", keep, Kind.NAME);
+    device = Devices.rocksDb(directory, BYTES, "NONE", keep, true, Kind.NAME);
     return device;
   }
 
@@ -148,6 +150,18 @@ class RocksDeviceTest {
       assertThat(directoryBytes()).isLessThanOrEqualTo(BOUND);
     }
     assertReads(head - BYTES, head, BLOCK);
+  }
+
+  @Test
+  void tablesLeaveNoCopyInThePageCache() throws IOException {
+    open("NONE", options -> {});
+    assumeTrue(store.cachesInVain() && !Files.getFileStore(directory).type().equals("tmpfs"));
+    write(device, 0, 2 * MIB);
+    RocksLedger.Table oldest =
+        store.tables().stream().filter(table -> table.start() == 0).findAny().orElseThrow();
+    try (FileChannel table = FileChannel.open(Path.of(directory.toString(), oldest.file()))) {
+      assertThat(table.map(FileChannel.MapMode.READ_ONLY, 0, table.size()).isLoaded()).isFalse();
+    }
   }
 
   @Test
@@ -278,7 +292,7 @@ class RocksDeviceTest {
     static final int WRITTEN = MIB + BLOCK;
 
     public static void main(String[] args) throws IOException {
-      write(Devices.rocksDb(Path.of(args[0]), BYTES, "NONE", false, Kind.NAME), 0, WRITTEN);
+      write(Devices.rocksDb(Path.of(args[0]), BYTES, "NONE", false, true, Kind.NAME), 0, WRITTEN);
       System.out.println("written");
       System.exit(System.in.read());
     }
@@ -291,7 +305,7 @@ class RocksDeviceTest {
     assumeTrue("UTF-8".equals(System.getProperty("sun.jnu.encoding")));
     Path odd = Files.createDirectory(directory.resolve(Character.toString(0x1F600)));
     assertThatIOException()
-        .isThrownBy(() -> Devices.rocksDb(odd, BYTES, "NONE", false, Kind.NAME))
+        .isThrownBy(() -> Devices.rocksDb(odd, BYTES, "NONE", false, true, Kind.NAME))
         .withMessageContaining("U+FFFF");
     assertThat(directory.toFile().list()).hasSize(1);
   }

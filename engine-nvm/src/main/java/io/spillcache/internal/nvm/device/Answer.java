@@ -21,10 +21,6 @@ final class Answer implements Device.Completion {
     LockSupport.unpark(waiter);
   }
 
-  boolean hasFailed() {
-    return failure != null;
-  }
-
   /** Waits for a minute at most, whatever the interrupt flag says, and throws any failure. */
   void await() throws IOException {
     waiter = Thread.currentThread();

@@ -22,6 +22,10 @@ final class Arrivals {
     return true;
   }
 
+  long size() {
+    return added.get() - taken.get();
+  }
+
   boolean isEmpty() {
     return taken.get() == added.get();
   }

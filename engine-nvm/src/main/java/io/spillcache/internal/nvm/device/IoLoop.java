@@ -30,6 +30,7 @@ final class IoLoop {
   private static final int DOORBELL = Lanes.SLOTS;
   private static final int RETRIES = 32;
   private static final int WORTH_A_CALL = 4;
+  private static final int BEHIND = 16;
   private static final long BACK_OFF_NANOS = 200_000;
 
   private final QueueSource source;
@@ -71,12 +72,13 @@ final class IoLoop {
   }
 
   /** Starts the thread, which makes the queue itself because the kernel binds a ring to it. */
-  static IoLoop start(QueueSource source, User user, Crew crew, @Nullable IoLoop blockingLoop)
+  static IoLoop start(
+      QueueSource source, User user, Crew crew, String suffix, @Nullable IoLoop blockingLoop)
       throws IOException {
     AtomicReference<@Nullable IoLoop> made = new AtomicReference<>();
     Answer started = new Answer();
     crew.start(
-        user == User.LOOP ? "" : "-blocking",
+        suffix,
         () -> {
           IoLoop loop = made.get();
           if (loop == null && !crew.isClosing()) {
@@ -116,6 +118,11 @@ final class IoLoop {
 
   boolean canTimeOut() {
     return queue.canTimeOut();
+  }
+
+  /** Whether reads that have ended are queueing for this thread. */
+  boolean isBehind() {
+    return arrivals.size() >= BEHIND;
   }
 
   /** Never throws. */

@@ -11,14 +11,19 @@ final class NativeDevice implements Device {
   private final DirectFile file;
   private final NativePath path;
   private final Crew crew;
-  private final IoLoop reads;
+  private final ReadLoops reads;
   private final IoLoop writes;
   private final IoThreads waiters;
   private final PrivateQueues privateQueues;
 
   /** Takes over the file if a real read succeeds, and else throws and leaves it open. */
   NativeDevice(
-      DirectFile file, NativePath path, Crew crew, KernelQueue.Factory queues, Duration patience)
+      DirectFile file,
+      NativePath path,
+      Crew crew,
+      KernelQueue.Factory queues,
+      Duration patience,
+      int readLoops)
       throws IOException {
     this.file = file;
     this.path = path;
@@ -26,9 +31,11 @@ final class NativeDevice implements Device {
     QueueSource source = new QueueSource(file, path, queues, patience.toNanos());
     try {
       IoLoop blocking =
-          path.needsBlockingLoop() ? IoLoop.start(source, User.BLOCKING_LOOP, crew, null) : null;
-      reads = IoLoop.start(source, User.LOOP, crew, blocking);
-      writes = blocking != null ? blocking : reads;
+          path.needsBlockingLoop()
+              ? IoLoop.start(source, User.BLOCKING_LOOP, crew, "-blocking", null)
+              : null;
+      reads = new ReadLoops(source, crew, blocking, readLoops);
+      writes = blocking != null ? blocking : reads.first();
       Answer probe = new Answer();
       read(0, Transfer.probeBuffer(), probe);
       probe.await();
@@ -49,7 +56,7 @@ final class NativeDevice implements Device {
 
   @Override
   public void read(long position, ByteBuffer into, Completion completion) {
-    reads.submit(transfer(false, position, into, completion));
+    reads.choose().submit(transfer(false, position, into, completion));
   }
 
   @Override

@@ -52,7 +52,9 @@ class PathChoice {
       file.preallocate();
       for (NativePath path : NativePath.values()) {
         try {
-          return warned(new NativeDevice(file, path, crews.get(), queues, patience));
+          return warned(
+              new NativeDevice(
+                  file, path, crews.get(), queues, patience, ReadLoops.countFor(processors())));
         } catch (IOException refused) {
           note(path, refused);
           if (path == NativePath.LINUX_AIO && !onlyLacksNoWait(refused)) {
@@ -75,6 +77,10 @@ class PathChoice {
     } catch (IOException unknown) {
       return false;
     }
+  }
+
+  int processors() {
+    return Runtime.getRuntime().availableProcessors();
   }
 
   String fileSystem() throws IOException {

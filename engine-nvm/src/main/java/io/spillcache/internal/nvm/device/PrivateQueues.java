@@ -2,7 +2,6 @@ package io.spillcache.internal.nvm.device;
 
 import io.spillcache.internal.nvm.device.KernelQueue.User;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -24,7 +23,7 @@ final class PrivateQueues implements AutoCloseable {
 
   private final QueueSource source;
   private final Crew crew;
-  private final IoLoop ioThread;
+  private final ReadLoops ioThreads;
   private final IoThreads heirs;
   private final boolean usable;
   private final Seat[] seats = new Seat[COUNT];
@@ -37,12 +36,12 @@ final class PrivateQueues implements AutoCloseable {
   /** No queue is made before this time, because the last one was refused. */
   private volatile long openAfter = System.nanoTime();
 
-  PrivateQueues(QueueSource source, Crew crew, IoLoop ioThread, IoThreads heirs) {
+  PrivateQueues(QueueSource source, Crew crew, ReadLoops ioThreads, IoThreads heirs) {
     this.source = source;
     this.crew = crew;
-    this.ioThread = ioThread;
+    this.ioThreads = ioThreads;
     this.heirs = heirs;
-    usable = ioThread.canTimeOut();
+    usable = ioThreads.first().canTimeOut();
     for (int i = 0; i < COUNT; i++) {
       seats[i] = new Seat(1L << i);
     }
@@ -56,7 +55,7 @@ final class PrivateQueues implements AutoCloseable {
         return;
       }
     }
-    ioThread.submitAll(batch);
+    ioThreads.choose().submitAll(batch);
   }
 
   /** Waits until every queue is back, and closes them. */
@@ -87,15 +86,7 @@ final class PrivateQueues implements AutoCloseable {
     } catch (IOException refused) {
       openAfter = System.nanoTime() + source.patienceNanos();
       if (refusals.getAndSet(1) == 0) {
-        String remedy = source.path().remedyFor(refused);
-        System.getLogger("io.spillcache")
-            .log(
-                Level.WARNING,
-                "Blocking reads of "
-                    + source.file().log().path()
-                    + " take a slower way while this lasts: "
-                    + refused.getMessage()
-                    + (remedy == null ? "." : ". To end it, " + remedy + "."));
+        source.warn("serves blocking reads by a slower way for now", refused);
       }
       return null;
     } catch (OutOfMemoryError noDirectMemory) {
@@ -133,7 +124,7 @@ final class PrivateQueues implements AutoCloseable {
         crew.report(fault);
         ended = pending == 0;
       }
-      ioThread.submitAll(batch);
+      ioThreads.choose().submitAll(batch);
       if (ended) {
         leave();
       } else {
@@ -157,7 +148,7 @@ final class PrivateQueues implements AutoCloseable {
           reads[pending++] = batch.poll();
         } else {
           batch.poll();
-          ioThread.submit(next);
+          ioThreads.choose().submit(next);
         }
       }
       if (pending > 0) {
@@ -192,7 +183,7 @@ final class PrivateQueues implements AutoCloseable {
       reads[tag] = null;
       pending--;
       if (result != read.remaining()) {
-        ioThread.submit(read);
+        ioThreads.choose().submit(read);
       } else if (pending > 0) {
         read.complete(null);
       } else {

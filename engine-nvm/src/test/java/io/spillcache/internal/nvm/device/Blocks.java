@@ -10,12 +10,14 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** What the device tests share: contents that differ for each log position, and ways to wait. */
@@ -145,6 +147,22 @@ final class Blocks {
     try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
       file.setLength(bytes);
     }
+  }
+
+  /** The fastest device, as on a machine with that many processors. */
+  static Device open(
+      LogFile log,
+      Supplier<Crew> crews,
+      KernelQueue.Factory queues,
+      Duration patience,
+      int processors)
+      throws IOException {
+    return new PathChoice(log, crews, queues, patience) {
+      @Override
+      int processors() {
+        return processors;
+      }
+    }.open();
   }
 
   static URL home(Class<?> type) {

@@ -5,6 +5,8 @@ import io.spillcache.internal.nvm.device.KernelQueue.User;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntPredicate;
 import java.util.function.IntSupplier;
@@ -28,6 +30,9 @@ final class FaultyKernel implements KernelQueue.Factory {
 
   /** Requests of these lengths hang: they listen to an empty eventfd, and end as cancelled. */
   volatile IntPredicate hangs = bytes -> false;
+
+  /** No transfer's result is handed on until this many have ended in its queue. */
+  volatile int gathered;
 
   final AtomicInteger mostInFlight = new AtomicInteger();
   final AtomicInteger largestSubmission = new AtomicInteger();
@@ -70,6 +75,7 @@ final class FaultyKernel implements KernelQueue.Factory {
   }
 
   private class Queue extends ForwardingQueue {
+    private final List<Integer> withheld = new ArrayList<>();
     private int inFlight;
     private boolean writePushed;
 
@@ -128,8 +134,13 @@ final class FaultyKernel implements KernelQueue.Factory {
       return super.reap(
           (tag, result) -> {
             inFlight--;
-            results.accept(
-                tag & ~HUNG, (tag & HUNG) != 0 ? -Errno.ECANCELED : outcome.applyAsInt(result));
+            int told = (tag & HUNG) != 0 ? -Errno.ECANCELED : outcome.applyAsInt(result);
+            if (gathered == 0 || result != Device.BLOCK) {
+              results.accept(tag & ~HUNG, told);
+            } else if (withheld.add(tag) && withheld.size() == gathered) {
+              withheld.forEach(each -> results.accept(each, Device.BLOCK));
+              withheld.clear();
+            }
           });
     }
   }

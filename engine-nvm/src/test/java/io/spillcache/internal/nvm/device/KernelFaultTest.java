@@ -52,6 +52,7 @@ class KernelFaultTest {
   @TempDir Path directory;
   private FaultyKernel kernel;
   private Device device;
+  private int processors = 2;
   private int closeMillis = 30_000;
 
   private void open(Duration patience) throws IOException {
@@ -60,12 +61,12 @@ class KernelFaultTest {
     Kind.assumeDirectIo(log);
     kernel = new FaultyKernel(path);
     device =
-        new PathChoice(
-                log,
-                () -> new Crew(Kind.NAME, Thread::new, Duration.ofMillis(closeMillis)),
-                kernel,
-                patience)
-            .open();
+        Blocks.open(
+            log,
+            () -> new Crew(Kind.NAME, Thread::new, Duration.ofMillis(closeMillis)),
+            kernel,
+            patience,
+            processors);
     assertThat(device.ioPath()).isEqualTo(path.ioPath);
     write(device, 0, 32 * BLOCK);
   }
@@ -249,6 +250,53 @@ class KernelFaultTest {
       assertThat(logged.lines()).isNotEmpty();
     }
     assertThat(all).hasSizeGreaterThan(40).allMatch(read -> read.calls.get() == 1);
+  }
+
+  @Test
+  void aReadAvoidsAnIoThreadThatIsBehind() throws IOException {
+    processors = 8;
+    open(AMPLE);
+    // All arrive at once, and the first holds its thread.
+    CompletableFuture<Thread> held = new CompletableFuture<>();
+    CompletableFuture<Void> release = new CompletableFuture<>();
+    kernel.gathered = 32;
+    for (int i = 0; i < 32; i++) {
+      device.read(
+          0,
+          buffer(BLOCK),
+          failure -> {
+            held.complete(Thread.currentThread());
+            release.join();
+          });
+    }
+    Thread behind = held.join();
+    kernel.gathered = 0;
+    Outcome read = startRead(device, 0, buffer(BLOCK));
+    try {
+      read.succeeds();
+      assertThat(read.thread).isNotSameAs(behind);
+    } finally {
+      release.complete(null);
+    }
+  }
+
+  @Test
+  void aLimitThatCostsSomeIoThreadsIsLoggedAndLeavesTheOthers() throws IOException {
+    LogFile log = logFile(directory, MIB);
+    Kind.assumeNative(path);
+    Kind.assumeDirectIo(log);
+    kernel = new FaultyKernel(path);
+    AtomicInteger queues = new AtomicInteger(path.needsBlockingLoop() ? 3 : 2);
+    kernel.setupRefusal = () -> queues.decrementAndGet() < 0 ? Errno.EMFILE : 0;
+    try (Logged logged = Logged.quietly()) {
+      device = Blocks.open(log, () -> new Crew(Kind.NAME), kernel, AMPLE, 64);
+      assertThat(logged.lines())
+          .singleElement()
+          .asString()
+          .contains("2 I/O threads in place of 16", "RLIMIT_NOFILE");
+      write(device, 0, BLOCK);
+      assertHolds(device, 0, BLOCK);
+    }
   }
 
   @Test

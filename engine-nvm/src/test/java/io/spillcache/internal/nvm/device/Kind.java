@@ -71,7 +71,8 @@ enum Kind {
               });
       default -> {
         assumeNative(this == LINUX_AIO ? NativePath.LINUX_AIO : NativePath.IO_URING);
-        yield new PathChoice(log, crews, this::queue, Duration.ofSeconds(1)).open();
+        yield Blocks.open(
+            log, crews, this::queue, Duration.ofSeconds(1), this == IO_URING ? 12 : 2);
       }
     };
   }

@@ -115,6 +115,9 @@ public interface CacheStats {
    */
   String ioPath();
 
-  /** Whether the system agreed to back the RAM tier with huge pages. */
+  /**
+   * Whether the process got huge pages for most of the RAM tier. A persistent cache moves onto them
+   * after its start, and says so once it has.
+   */
   boolean hugePages();
 }

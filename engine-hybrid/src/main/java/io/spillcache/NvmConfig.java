@@ -2,14 +2,16 @@ package io.spillcache;
 
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 import java.util.OptionalLong;
+import java.util.Set;
 
 /** The flash tier's settings. Immutable: each {@code with} method returns a changed copy. */
 public final class NvmConfig {
   /** The stores that the flash tier can use. Later releases may add some. */
   public enum Backend {
-    /** One file, with direct I/O. */
+    /** Files or raw block devices, with direct I/O. */
     FILE,
     /** An embedded RocksDB database. */
     ROCKSDB
@@ -18,9 +20,10 @@ public final class NvmConfig {
   private static final long MIN_FILE_BYTES = 1L << 20;
   private static final long MIN_ROCKSDB_BYTES = 16L << 20;
   private static final long MAX_BYTES = 4L << 40;
+  private static final int MAX_FILES = 32;
 
   private final Backend backend;
-  private final Path path;
+  private final List<Path> paths;
   private final long bytes;
   private final Admission admission;
   private final long writeBudget;
@@ -29,14 +32,14 @@ public final class NvmConfig {
 
   private NvmConfig(
       Backend backend,
-      Path path,
+      List<Path> paths,
       long bytes,
       Admission admission,
       long writeBudget,
       Duration maxSpillWait,
       Compression compression) {
     this.backend = backend;
-    this.path = path;
+    this.paths = paths;
     this.bytes = bytes;
     this.admission = admission;
     this.writeBudget = writeBudget;
@@ -45,10 +48,42 @@ public final class NvmConfig {
   }
 
   /**
-   * Flash in one file of {@code bytes}, from 1 MiB to 4 TiB. It must be new, empty or a cache's.
+   * Flash in one file of {@code bytes}, from 1 MiB to 4 TiB, or in that much of a raw block device.
+   * It must be new, empty or a cache's.
    */
   public static NvmConfig file(Path file, long bytes) {
     return of(Backend.FILE, file, bytes, MIN_FILE_BYTES);
+  }
+
+  /**
+   * One flash tier over up to 32 files or raw block devices, each as for {@link #file}, and of 4
+   * TiB at most together. They must be given in the same order at each start.
+   */
+  public static NvmConfig files(List<Path> files, long bytesEach) {
+    Objects.requireNonNull(files, "the flash paths are null");
+    files.forEach(file -> Objects.requireNonNull(file, "a flash path is null"));
+    List<Path> paths = List.copyOf(files);
+    if (paths.isEmpty() || paths.size() > MAX_FILES) {
+      throw new IllegalArgumentException(
+          "there are " + paths.size() + " flash paths, but there must be from 1 to " + MAX_FILES);
+    }
+    if (Set.copyOf(paths).size() < paths.size()) {
+      throw new IllegalArgumentException("a flash path is given twice: " + paths);
+    }
+    NvmConfig one = file(paths.get(0), bytesEach);
+    long bytes = paths.size() * bytesEach;
+    if (bytes > MAX_BYTES) {
+      throw new IllegalArgumentException(
+          "nvm size is " + bytes + " bytes over all files, but must be at most 4 TiB");
+    }
+    return new NvmConfig(
+        one.backend,
+        paths,
+        bytes,
+        one.admission,
+        one.writeBudget,
+        one.maxSpillWait,
+        one.compression);
   }
 
   /**
@@ -72,13 +107,13 @@ public final class NvmConfig {
               + " bytes) to 4 TiB");
     }
     return new NvmConfig(
-        backend, path, bytes, Admission.all(), 0, Duration.ofSeconds(1), Compression.NONE);
+        backend, List.of(path), bytes, Admission.all(), 0, Duration.ofSeconds(1), Compression.NONE);
   }
 
   /** Chooses which evictions are written. Default: {@link Admission#all()}. */
   public NvmConfig withAdmission(Admission admission) {
     Objects.requireNonNull(admission, "admission is null");
-    return new NvmConfig(backend, path, bytes, admission, writeBudget, maxSpillWait, compression);
+    return new NvmConfig(backend, paths, bytes, admission, writeBudget, maxSpillWait, compression);
   }
 
   /** Holds flash writes to this rate by the cache's clock, spending it on reused items first. */
@@ -87,7 +122,7 @@ public final class NvmConfig {
       throw new IllegalArgumentException(
           "writeBudget is " + bytesPerDay + " bytes a day, but must be positive");
     }
-    return new NvmConfig(backend, path, bytes, admission, bytesPerDay, maxSpillWait, compression);
+    return new NvmConfig(backend, paths, bytes, admission, bytesPerDay, maxSpillWait, compression);
   }
 
   /** How long a writer waits for a lagging device before evictions are dropped. Default: 1 s. */
@@ -96,7 +131,7 @@ public final class NvmConfig {
     if (wait.isNegative()) {
       throw new IllegalArgumentException("maxSpillWait is " + wait + ", but must not be negative");
     }
-    return new NvmConfig(backend, path, bytes, admission, writeBudget, wait, compression);
+    return new NvmConfig(backend, paths, bytes, admission, writeBudget, wait, compression);
   }
 
   /** Compresses what RocksDB stores, so that it holds more. Default: none. */
@@ -106,7 +141,7 @@ public final class NvmConfig {
       throw new IllegalArgumentException(
           "compression is " + compression + ", but only the RocksDB back end compresses");
     }
-    return new NvmConfig(backend, path, bytes, admission, writeBudget, maxSpillWait, compression);
+    return new NvmConfig(backend, paths, bytes, admission, writeBudget, maxSpillWait, compression);
   }
 
   /** The store. */
@@ -114,12 +149,17 @@ public final class NvmConfig {
     return backend;
   }
 
-  /** The file or the directory. */
+  /** The file, device or directory, or the first of several. */
   public Path path() {
-    return path;
+    return paths.get(0);
   }
 
-  /** The bound on disk space. */
+  /** Every file or device, or the one directory. */
+  public List<Path> paths() {
+    return paths;
+  }
+
+  /** The bound on disk space, of all paths together. */
   public long bytes() {
     return bytes;
   }
@@ -146,6 +186,12 @@ public final class NvmConfig {
 
   @Override
   public String toString() {
-    return "NvmConfig[" + backend + " " + path + ", " + bytes + " bytes]";
+    return "NvmConfig["
+        + backend
+        + " "
+        + (paths.size() == 1 ? path() : paths)
+        + ", "
+        + bytes
+        + " bytes]";
   }
 }

@@ -4,7 +4,7 @@ import io.spillcache.StartMode;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Table;
 import io.spillcache.internal.cli.text.Text;
-import io.spillcache.internal.nvm.FlashHome;
+import io.spillcache.internal.nvm.FlashSpec;
 import io.spillcache.internal.persist.CacheDirectory;
 import io.spillcache.internal.persist.Metadata;
 import java.io.IOException;
@@ -62,7 +62,7 @@ final class InspectCommand implements Callable<Integer> {
         "RAM",
         Sizes.format(metadata.shape().ramSize())
             + (saved == null ? "" : ", " + Text.count(saved.ramItems(), "item")));
-    FlashHome.Spec flash = metadata.shape().flash();
+    FlashSpec flash = metadata.shape().flash();
     if (flash == null) {
       table.row("Flash", "none");
     } else {
@@ -70,8 +70,10 @@ final class InspectCommand implements Callable<Integer> {
           "Flash",
           Sizes.format(flash.bytes())
               + (saved == null ? "" : ", " + Text.count(saved.nvmItems(), "item"))
-              + (flash.rocksDb() ? ", in the RocksDB database " : ", in the file ")
-              + flash.path());
+              + (flash.rocksDb()
+                  ? ", in the RocksDB database "
+                  : flash.paths().size() > 1 ? ", in the files " : ", in the file ")
+              + flash.place());
     }
     metadata
         .pools()

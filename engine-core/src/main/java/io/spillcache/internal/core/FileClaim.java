@@ -29,12 +29,14 @@ public final class FileClaim implements Closeable {
   private final Path path;
   private final Object identity;
   private final RandomAccessFile file;
+  private final long length;
   private boolean closed;
 
-  private FileClaim(Path path, Object identity, RandomAccessFile file) {
+  private FileClaim(Path path, Object identity, RandomAccessFile file, long length) {
     this.path = path;
     this.identity = identity;
     this.file = file;
+    this.length = length;
   }
 
   /**
@@ -60,7 +62,7 @@ public final class FileClaim implements Closeable {
     }
     FileClaim claim;
     try {
-      claim = new FileClaim(path, identity, Uninterrupted.call(() -> lock(path, subject, shared)));
+      claim = Uninterrupted.call(() -> lock(path, identity, subject, shared));
     } catch (IOException | RuntimeException failure) {
       System.clearProperty(property(identity));
       throw failure;
@@ -72,7 +74,7 @@ public final class FileClaim implements Closeable {
     return claim;
   }
 
-  private static RandomAccessFile lock(Path path, String subject, boolean shared)
+  private static FileClaim lock(Path path, Object identity, String subject, boolean shared)
       throws IOException {
     RandomAccessFile file = new RandomAccessFile(path.toFile(), shared ? "r" : "rw");
     try {
@@ -81,11 +83,13 @@ public final class FileClaim implements Closeable {
         if (!isOnlyLookedAt(file) || System.nanoTime() - since > PATIENCE_NANOS) {
           file.seek(PROCESS_ID_OFFSET);
           throw new InUseException(
-              subject, file.length() < PROCESS_ID_OFFSET + Long.BYTES ? 0 : file.readLong());
+              subject,
+              file.getChannel().size() < PROCESS_ID_OFFSET + Long.BYTES ? 0 : file.readLong());
         }
         LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
       }
-      return file;
+      // Unlike the file, its channel knows the length of a block device.
+      return new FileClaim(path, identity, file, file.getChannel().size());
     } catch (IOException | RuntimeException failure) {
       file.close();
       throw failure;
@@ -109,9 +113,14 @@ public final class FileClaim implements Closeable {
         ByteBuffer.allocate(16).putLong(magic).putLong(ProcessHandle.current().pid()).array());
   }
 
+  /** The length when it was claimed. */
+  public long length() {
+    return length;
+  }
+
   /** The file's first bytes, or all of a shorter file. */
   public byte[] start(int bytes) throws IOException {
-    byte[] start = new byte[(int) Math.min(bytes, file.length())];
+    byte[] start = new byte[(int) Math.min(bytes, length)];
     file.seek(0);
     file.readFully(start);
     return start;

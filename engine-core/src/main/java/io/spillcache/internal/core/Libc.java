@@ -5,12 +5,14 @@ import com.sun.jna.Pointer;
 import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The one door to libc, for 64-bit Linux on x86 and ARM. Ask {@link #available()} before anything
  * else. A call that fails returns -1 and leaves its cause in {@link #errno()}.
  */
 public final class Libc {
+  private static @Nullable String refusal;
   private static final boolean AVAILABLE = link();
 
   private Libc() {}
@@ -26,6 +28,7 @@ public final class Libc {
       return true;
     } catch (LinkageError | RuntimeException refused) {
       System.getLogger("io.spillcache").log(Level.DEBUG, "Native access is refused", refused);
+      refusal = refused.toString();
       return false;
     }
   }
@@ -33,6 +36,11 @@ public final class Libc {
   /** Whether the native methods may be called. */
   public static boolean available() {
     return AVAILABLE;
+  }
+
+  /** Why JNA could not load on a system that it serves, or null. */
+  public static @Nullable String refusal() {
+    return refusal;
   }
 
   /** The error of this thread's last failed call. */
@@ -61,6 +69,10 @@ public final class Libc {
   public static native int munmap(long address, long bytes);
 
   public static native int madvise(long address, long bytes, int advice);
+
+  public static native int mincore(long address, long bytes, byte[] resident);
+
+  public static native int msync(long address, long bytes, int flags);
 
   public static native int open(byte[] path, int flags, int mode);
 

@@ -1,6 +1,8 @@
 package io.spillcache.internal.core;
 
 import java.io.IOException;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Hands out page-aligned memory, and gives all of it back to the system at once. A range is
@@ -17,9 +19,14 @@ public interface MemorySource {
   /** The next range. Thread-safe. */
   Memory allocate(int bytes) throws IOException;
 
-  /** Whether the system agreed to back every range with huge pages. */
+  /** Whether the process got huge pages for most of the ranges. */
   default boolean hugePages() {
     return false;
+  }
+
+  /** The directory of the files behind the ranges, if that is on a disk. */
+  default @Nullable Path directoryOnDisk() {
+    return null;
   }
 
   /** Gives the pages back. What the ranges show afterwards is undefined, but harmless. */

@@ -6,11 +6,13 @@ import java.io.RandomAccessFile;
 import java.lang.System.Logger.Level;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.nio.file.attribute.UserPrincipal;
+import java.util.Set;
 
 /** Files and directories that their owner alone may read. */
 public final class PrivateFiles {
@@ -41,6 +43,35 @@ public final class PrivateFiles {
           path,
           PosixFilePermissions.fromString(Files.isDirectory(path) ? "rwx------" : "rw-------"));
     }
+  }
+
+  /** As {@link #restrict}, but leaves alone what another user has made for the cache. */
+  public static void restrictIfOwn(Path path) throws IOException {
+    if (Files.getOwner(path).equals(currentUser())) {
+      restrict(path);
+    }
+  }
+
+  /** Whether a file's pages are written to a disk. False if the system does not say. */
+  static boolean isOnDisk(Path path) {
+    try {
+      return !Set.of("tmpfs", "ramfs", "devtmpfs").contains(Files.getFileStore(path).type());
+    } catch (IOException unknown) {
+      return false;
+    }
+  }
+
+  /** The failure with its file's path, which the JDK leaves out of one like "File too large". */
+  public static IOException naming(Path path, IOException failure) {
+    String message = String.valueOf(failure.getMessage());
+    if (failure.getClass() != IOException.class || message.contains(path.toString())) {
+      return failure;
+    }
+    String remedy =
+        message.contains("File too large")
+            ? " for the file system or for the limit on file size (ulimit -f, LimitFSIZE=)"
+            : "";
+    return new IOException(path + ": " + message + remedy, failure);
   }
 
   /** What tells a file from any other, whatever path leads to it. */
@@ -91,6 +122,16 @@ public final class PrivateFiles {
     } catch (IOException refused) {
       System.getLogger("io.spillcache")
           .log(Level.DEBUG, "Memory is left to the garbage collector", refused);
+    }
+  }
+
+  /** Deletes a file if it exists, and frees its space at once even if it is still mapped. */
+  public static void discard(Path path) throws IOException {
+    if (Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
+      try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
+        hollow(file);
+      }
+      Files.delete(path);
     }
   }
 

@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Private memory by the JDK alone, mapped from deleted files. Direct buffers would count against
@@ -15,13 +16,35 @@ import java.util.List;
  */
 final class ScratchFileMemory implements MemorySource {
   private final List<RandomAccessFile> files = new ArrayList<>();
+  private @Nullable Path onDisk;
 
   @Override
   public synchronized Memory allocate(int bytes) throws IOException {
     Path tmpfs = SharedFileMemory.SYSTEM_DIRECTORY;
-    boolean fits = Files.isWritable(tmpfs) && tmpfs.toFile().getUsableSpace() > 2L * bytes;
-    Path directory = fits ? tmpfs : Path.of(System.getProperty("java.io.tmpdir"));
-    return Uninterrupted.call(() -> map(directory, bytes));
+    Path temporary = Path.of(System.getProperty("java.io.tmpdir"));
+    // The tmpfs is filled to the brim only if there is no other place.
+    long wanted = Files.isWritable(temporary) ? 2L * bytes : bytes;
+    boolean fits = Files.isWritable(tmpfs) && tmpfs.toFile().getUsableSpace() >= wanted;
+    if (!fits && !Files.isWritable(temporary)) {
+      throw new IOException(
+          "without native access its memory is files, but neither "
+              + tmpfs
+              + " nor "
+              + temporary
+              + " can take them: mount a writable tmpfs that holds ramSize at the first, or let JNA"
+              + " load by setting -Djna.tmpdir to a writable directory that is not mounted noexec");
+    }
+    Path directory = fits ? tmpfs : temporary;
+    Memory memory = Uninterrupted.call(() -> map(directory, bytes));
+    if (onDisk == null && PrivateFiles.isOnDisk(directory)) {
+      onDisk = directory;
+    }
+    return memory;
+  }
+
+  @Override
+  public synchronized @Nullable Path directoryOnDisk() {
+    return onDisk;
   }
 
   private Memory map(Path directory, int bytes) throws IOException {
@@ -37,7 +60,7 @@ final class ScratchFileMemory implements MemorySource {
       return memory;
     } catch (IOException failure) {
       file.close();
-      throw failure;
+      throw PrivateFiles.naming(path, failure);
     }
   }
 

@@ -6,8 +6,6 @@ import java.io.PrintStream;
 import java.nio.charset.Charset;
 import java.util.logging.Level;
 import java.util.logging.Logger;
-import net.openhft.chronicle.core.Jvm;
-import net.openhft.chronicle.core.cleaner.CleanerServiceLocator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -36,11 +34,7 @@ public final class QuietStart {
     Level level = noisy.getLevel();
     noisy.setLevel(Level.OFF);
     try {
-      diverted(
-          () -> {
-            Jvm.maxDirectMemory();
-            CleanerServiceLocator.cleanerService();
-          });
+      diverted(GuestStart::run);
     } finally {
       noisy.setLevel(level);
     }

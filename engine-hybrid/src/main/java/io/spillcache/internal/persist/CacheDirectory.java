@@ -5,6 +5,7 @@ import io.spillcache.internal.core.FileClaim;
 import io.spillcache.internal.core.InUseException;
 import io.spillcache.internal.core.PrivateFiles;
 import io.spillcache.internal.nvm.FlashHome;
+import io.spillcache.internal.nvm.FlashSpec;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -172,19 +173,26 @@ public final class CacheDirectory {
   private static void dropFlash(
       MetadataStore store, Metadata metadata, List<Path> deleted, List<String> left)
       throws IOException {
-    FlashHome.Spec flash = metadata.shape().movedTo(store.directory).flash();
-    if (flash == null || Files.notExists(flash.path())) {
-      return;
-    }
-    if (!flash.path().startsWith(store.directory) && store.isCopy(metadata)) {
-      left.add(flash.path() + ", which belongs to the cache in " + metadata.shape().directory());
-    } else if (!FlashHome.delete(flash, metadata.cacheId())) {
-      left.add(flash.path() + ", which is in use, damaged or no longer this cache's");
-    } else if (Files.exists(flash.path())) {
-      deleted.add(flash.labelFile());
-      left.add(flash.path() + ", without its database: it holds other files");
-    } else {
-      deleted.add(flash.path());
+    FlashSpec flash = metadata.shape().movedTo(store.directory).flash();
+    for (int place = 0; flash != null && place < flash.paths().size(); place++) {
+      Path path = flash.paths().get(place);
+      if (Files.notExists(path)) {
+        continue;
+      }
+      if (!path.startsWith(store.directory) && store.isCopy(metadata)) {
+        left.add(path + ", which belongs to the cache in " + metadata.shape().directory());
+        continue;
+      }
+      switch (FlashHome.delete(flash, place, metadata.cacheId())) {
+        case LEFT -> left.add(path + ", which is in use, damaged or no longer this cache's");
+        case DISOWNED -> left.add(path + ", a device that is now free, but has not been erased");
+        case DELETED -> {
+          deleted.add(Files.exists(path) ? flash.labelFiles().get(place) : path);
+          if (Files.exists(path)) {
+            left.add(path + ", without its database: it holds other files");
+          }
+        }
+      }
     }
   }
 

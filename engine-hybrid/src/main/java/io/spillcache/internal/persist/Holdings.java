@@ -12,6 +12,7 @@ import io.spillcache.internal.ram.RamTier;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -69,6 +70,10 @@ final class Holdings {
 
   boolean hugePages() {
     return Objects.requireNonNull(ramSource).hugePages();
+  }
+
+  @Nullable Path ramOnDisk() {
+    return Objects.requireNonNull(ramSource).directoryOnDisk();
   }
 
   void abort() {

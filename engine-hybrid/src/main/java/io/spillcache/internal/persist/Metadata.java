@@ -77,9 +77,13 @@ public record Metadata(
     return new FlashLabel(cacheId, generation, runs);
   }
 
-  /** Whether this is the label of the flash tier as this run left it. */
-  boolean owns(@Nullable FlashLabel label) {
-    if (label == null || label.logId() != cacheId) {
+  /** How many of the labels, from the first on, are those of the flash tier as this run left it. */
+  int owned(List<FlashLabel> labels) {
+    return (int) labels.stream().takeWhile(this::owns).count();
+  }
+
+  boolean owns(FlashLabel label) {
+    if (label.logId() != cacheId) {
       return false;
     }
     Runs runs = label.runs();

@@ -39,8 +39,7 @@ final class MetadataStore {
   final Path metadataFile;
   final Path savedIndex;
   final Path groupsFile;
-
-  private final Path draft;
+  final Path draft;
 
   MetadataStore(Path directory) throws IOException {
     this.directory = PrivateFiles.canonical(directory);
@@ -108,10 +107,6 @@ final class MetadataStore {
     return (int) crc.getValue();
   }
 
-  long savedIndexBytes() throws IOException {
-    return isFile(savedIndex) ? Files.size(savedIndex) : 0;
-  }
-
   /** Passes the saved flash index on, and tells whether it was whole. */
   boolean readIndex(Metadata.Saved saved, OutputStream to) throws IOException {
     if (!isFile(savedIndex) || Files.size(savedIndex) != saved.indexBytes()) {
@@ -152,7 +147,7 @@ final class MetadataStore {
             }
           } catch (IOException failure) {
             Files.deleteIfExists(draft);
-            throw failure;
+            throw PrivateFiles.naming(file, failure);
           }
           Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
           if (sync && PrivateFiles.isPosix(directory)) {

@@ -9,14 +9,14 @@ import io.spillcache.internal.core.Runs;
 import io.spillcache.internal.core.SharedFileMemory;
 import io.spillcache.internal.nvm.FlashHome;
 import io.spillcache.internal.nvm.FlashIndex;
+import io.spillcache.internal.nvm.FlashSpec;
 import io.spillcache.internal.nvm.device.DamagedException;
+import io.spillcache.internal.ram.RamGeometry;
 import io.spillcache.internal.ram.RamTier;
 import java.io.ByteArrayInputStream;
 import java.io.DataInputStream;
 import java.io.EOFException;
-import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.lang.System.Logger.Level;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -92,14 +92,26 @@ final class PersistentStart {
       MetadataStore.sign(survey.directoryClaim());
     }
     if (verdict.mode() != StartMode.WARM) {
-      memory.requireRoom(bytesNeeded());
-      if (verdict.mode() == StartMode.NVM_ONLY) {
-        reachFlash(Objects.requireNonNull(found));
-      }
-      reclaimSharedMemory();
+      startWithEmptyRam();
     }
-    if (verdict.mode() == StartMode.NVM_ONLY) {
-      recoverIndex(Objects.requireNonNull(found));
+  }
+
+  /** The RAM file comes first, and the index gets the room that is left. */
+  private void startWithEmptyRam() throws IOException {
+    memory.requireRoom(bytesNeeded());
+    IndexRecovery recovery =
+        verdict.mode() == StartMode.NVM_ONLY ? new IndexRecovery(held, survey) : null;
+    if (recovery != null) {
+      reachFlash(recovery);
+    }
+    reclaimSharedMemory();
+    if (recovery == null || verdict.mode() == StartMode.COLD) {
+      indexFile.discard();
+      reserveRam();
+    } else {
+      recovery.makeWay(SharedFile.HEADER_BYTES + ramBytes());
+      reserveRam();
+      recoverIndex(recovery);
     }
   }
 
@@ -152,29 +164,25 @@ final class PersistentStart {
       ramFile.discard();
     }
     Files.deleteIfExists(ramFile.path);
-    if (verdict.mode() == StartMode.COLD) {
-      Files.deleteIfExists(indexFile.path);
-    }
   }
 
-  /** The shared memory that the start takes. */
-  private long bytesNeeded() throws IOException {
-    long bytes = shape.ramSize() + 2 * SharedFile.HEADER_BYTES;
-    if (verdict.mode() != StartMode.NVM_ONLY) {
-      return bytes;
-    }
-    Metadata.Saved saved = Objects.requireNonNull(found).saved();
-    // A stated length that its file does not have is damage, which is found next.
-    return bytes
-        + (saved == null
-            ? indexFile.contentBytes()
-            : Math.min(saved.indexBytes(), store.savedIndexBytes()));
+  private long ramBytes() {
+    RamGeometry geometry = RamGeometry.of(shape.ramSize());
+    return (long) geometry.shards() * geometry.shardBytes();
+  }
+
+  /** The least shared memory that a start takes. */
+  private long bytesNeeded() {
+    FlashSpec flash = shape.flash();
+    return SharedFile.HEADER_BYTES
+        + ramBytes()
+        + (flash == null ? 0 : SharedFile.HEADER_BYTES + flash.geometry().emptyIndexBytes());
   }
 
   /** Comes before the old RAM tier is given up, so that a start that fails here costs nothing. */
-  private void reachFlash(Metadata stored) throws IOException {
+  private void reachFlash(IndexRecovery recovery) throws IOException {
     try {
-      copySavedIndex(stored, OutputStream.nullOutputStream());
+      recovery.verify();
       // A file's device waits for the index, since closing it again would drop the file's lock.
       if (Objects.requireNonNull(shape.flash()).rocksDb()) {
         resumeDevice();
@@ -184,33 +192,27 @@ final class PersistentStart {
     }
   }
 
-  private void copySavedIndex(Metadata stored, OutputStream to) throws IOException {
-    if (stored.saved() != null && !store.readIndex(stored.saved(), to)) {
-      throw new DamagedException(MetadataStore.INDEX_DAMAGED);
+  private void reserveRam() throws IOException {
+    try {
+      ramFile.recreate();
+      ramMemory = ramFile.map(config.nativeAccess());
+      ramMemory.reserve(ramBytes());
+    } catch (IOException full) {
+      Files.deleteIfExists(ramFile.path);
+      throw memory.tooSmall("could not be reserved (" + full.getMessage() + ")", bytesNeeded());
     }
   }
 
-  private void recoverIndex(Metadata stored) throws IOException {
+  private void recoverIndex(IndexRecovery recovery) throws IOException {
     try {
-      if (stored.saved() != null) {
-        indexFile.recreate();
-        try (OutputStream out = new FileOutputStream(indexFile.path.toFile(), true)) {
-          copySavedIndex(stored, out);
-        }
-      }
-      indexMemory = held.use(indexFile.map(config.nativeAccess()));
-      held.index =
-          StoredIndex.read(
-              FlashIndex::recover,
-              Objects.requireNonNull(shape.flash()).geometry(),
-              indexMemory,
-              indexFile.contentBytes());
+      indexMemory = recovery.recover();
       if (held.device == null) {
         resumeDevice();
       }
     } catch (DamagedException damaged) {
       held.closeDevice();
       held.releaseMemory();
+      indexFile.discard();
       verdict = verdict.andDamaged(damaged.getMessage());
     }
   }
@@ -219,7 +221,7 @@ final class PersistentStart {
     Metadata kept = verdict.mode() == StartMode.COLD ? null : found;
     Metadata next = metadataAfter(kept);
     if (verdict.mode() != StartMode.WARM) {
-      createSharedMemory(next.hashSeed());
+      formatSharedMemory(next.hashSeed());
     }
     if (kept != null) {
       resumeClock(kept);
@@ -239,6 +241,7 @@ final class PersistentStart {
     Runs alone = both.settled();
     Files.deleteIfExists(store.savedIndex);
     groups.settle();
+    PrivateFiles.restrictIfOwn(store.lockFile);
     ramFile.stamp(alone);
     FileClaim ramClaim = held.hold(ramFile.claim());
     if (home != null) {
@@ -248,13 +251,15 @@ final class PersistentStart {
       } else {
         home.relabel(next.label(alone));
       }
+      home.trim();
     }
+    Objects.requireNonNull(ramMemory).seekHugePages(config.name());
     return new PersistentStorage(
         held,
         survey,
         next,
         verdict.mode(),
-        new PersistentStorage.Mapped(ramClaim, Objects.requireNonNull(ramMemory), indexMemory),
+        new PersistentStorage.Mapped(ramClaim, ramMemory, indexMemory),
         groups);
   }
 
@@ -283,19 +288,12 @@ final class PersistentStart {
         null);
   }
 
-  private void createSharedMemory(long hashSeed) throws IOException {
-    try {
-      ramFile.recreate();
-      ramMemory = ramFile.map(config.nativeAccess());
-      held.mapRam(ramMemory, hashSeed).format();
-      if (verdict.mode() == StartMode.COLD && shape.flash() != null) {
-        indexFile.recreate();
-        indexMemory = held.use(indexFile.map(config.nativeAccess()));
-        held.index = FlashIndex.create(shape.flash().geometry(), indexMemory);
-      }
-    } catch (IOException full) {
-      Files.deleteIfExists(ramFile.path);
-      throw memory.tooSmall("could not be reserved (" + full.getMessage() + ")", bytesNeeded());
+  private void formatSharedMemory(long hashSeed) throws IOException {
+    held.mapRam(Objects.requireNonNull(ramMemory), hashSeed).format();
+    if (verdict.mode() == StartMode.COLD && shape.flash() != null) {
+      indexFile.recreate();
+      indexMemory = held.use(indexFile.map(config.nativeAccess()));
+      held.index = FlashIndex.create(shape.flash().geometry(), indexMemory);
     }
   }
 

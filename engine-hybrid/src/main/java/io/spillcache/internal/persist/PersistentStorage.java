@@ -16,7 +16,6 @@ import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -121,6 +120,7 @@ final class PersistentStorage extends Storage {
 
   private synchronized void end() {
     ended = true;
+    mapped.ram.stopMoving();
     synchronized (timeLock) {
       timeRecord = null;
     }
@@ -168,7 +168,9 @@ final class PersistentStorage extends Storage {
     if (survey.bootId().isEmpty()) {
       // No later start could tell that the machine had restarted, and lost pages of these files.
       mapped.ram.force();
-      Optional.ofNullable(mapped.index).ifPresent(SharedFileMemory::force);
+      if (mapped.index != null) {
+        mapped.index.force();
+      }
     }
     List<ByteBuffer> ranges = mapped.index == null ? List.of() : mapped.index.ranges();
     return new Metadata.Saved(

@@ -4,19 +4,24 @@ import io.spillcache.CacheConfig;
 import io.spillcache.NvmConfig;
 import io.spillcache.internal.core.PrivateFiles;
 import io.spillcache.internal.core.SharedFileMemory;
-import io.spillcache.internal.nvm.FlashHome;
+import io.spillcache.internal.nvm.FlashSpec;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The settings that stored layouts depend on, with paths made canonical. */
-public record Shape(
-    Path directory, long ramSize, Path sharedMemory, FlashHome.@Nullable Spec flash) {
+public record Shape(Path directory, long ramSize, Path sharedMemory, @Nullable FlashSpec flash) {
+  private static final int ONE_FILE = 0;
+  private static final int ROCKSDB = 1;
+  private static final int SEVERAL_FILES = 2;
+
   static Shape of(CacheConfig config, Path directory) throws IOException {
     Path sharedMemory =
         config.sharedMemoryDirectory().orElseGet(() -> defaultSharedMemory(directory));
@@ -30,15 +35,20 @@ public record Shape(
         : directory;
   }
 
-  static FlashHome.@Nullable Spec flashOf(CacheConfig config) throws IOException {
+  static @Nullable FlashSpec flashOf(CacheConfig config) throws IOException {
     NvmConfig nvm = config.nvm().orElse(null);
-    return nvm == null
-        ? null
-        : new FlashHome.Spec(
-            nvm.backend() == NvmConfig.Backend.ROCKSDB,
-            PrivateFiles.canonical(nvm.path()),
-            nvm.bytes(),
-            nvm.compression().name());
+    if (nvm == null) {
+      return null;
+    }
+    List<Path> paths = new ArrayList<>();
+    for (Path path : nvm.paths()) {
+      paths.add(PrivateFiles.canonical(path));
+    }
+    return new FlashSpec(
+        nvm.backend() == NvmConfig.Backend.ROCKSDB,
+        List.copyOf(paths),
+        nvm.bytes() / paths.size(),
+        nvm.compression().name());
   }
 
   /** These settings once the directory is elsewhere: the paths within it have gone along. */
@@ -49,8 +59,7 @@ public record Shape(
         carried(sharedMemory, next),
         flash == null
             ? null
-            : new FlashHome.Spec(
-                flash.rocksDb(), carried(flash.path(), next), flash.bytes(), flash.compression()));
+            : flash.at(flash.paths().stream().map(path -> carried(path, next)).toList()));
   }
 
   private Path carried(Path path, Path next) {
@@ -69,18 +78,19 @@ public record Shape(
   @Nullable String flashMoveFrom(Shape stored) {
     return change(
         "nvm path",
-        stored.flash == null ? "none" : stored.flash.path(),
-        flash == null ? "none" : flash.path());
+        stored.flash == null ? "none" : stored.flash.place(),
+        flash == null ? "none" : flash.place());
   }
 
   /** As {@link #ramChangeFrom}, for what the flash tier's layouts depend on. */
   @Nullable String flashChangeFrom(Shape stored) {
-    FlashHome.Spec old = stored.flash;
+    FlashSpec old = stored.flash;
     if (old == null || flash == null) {
       return flashMoveFrom(stored);
     }
     return first(
         change("nvm back end", backendOf(old), backendOf(flash)),
+        change("the number of nvm files", old.paths().size(), flash.paths().size()),
         change("nvm size", old.bytes(), flash.bytes()),
         change("nvm compression", old.compression(), flash.compression()));
   }
@@ -89,7 +99,7 @@ public record Shape(
     return Arrays.stream(changes).filter(Objects::nonNull).findFirst().orElse(null);
   }
 
-  private static String backendOf(FlashHome.Spec spec) {
+  private static String backendOf(FlashSpec spec) {
     return spec.rocksDb() ? "rocksdb" : "file";
   }
 
@@ -105,21 +115,36 @@ public record Shape(
     out.writeUTF(sharedMemory.toString());
     out.writeBoolean(flash != null);
     if (flash != null) {
-      out.writeBoolean(flash.rocksDb());
-      out.writeUTF(flash.path().toString());
-      out.writeLong(flash.bytes());
+      boolean several = flash.paths().size() > 1;
+      out.writeByte(several ? SEVERAL_FILES : flash.rocksDb() ? ROCKSDB : ONE_FILE);
+      if (several) {
+        out.writeByte(flash.paths().size());
+      }
+      for (Path path : flash.paths()) {
+        out.writeUTF(path.toString());
+      }
+      out.writeLong(flash.bytesEach());
       out.writeUTF(flash.compression());
     }
   }
 
   static Shape read(DataInput in) throws IOException {
     return new Shape(
-        readPath(in),
-        in.readLong(),
-        readPath(in),
-        in.readBoolean()
-            ? new FlashHome.Spec(in.readBoolean(), readPath(in), in.readLong(), in.readUTF())
-            : null);
+        readPath(in), in.readLong(), readPath(in), in.readBoolean() ? readFlash(in) : null);
+  }
+
+  private static FlashSpec readFlash(DataInput in) throws IOException {
+    int kind = in.readUnsignedByte();
+    List<Path> paths = new ArrayList<>();
+    for (int left = kind == SEVERAL_FILES ? in.readUnsignedByte() : 1; left > 0; left--) {
+      paths.add(readPath(in));
+    }
+    FlashSpec flash =
+        new FlashSpec(kind == ROCKSDB, List.copyOf(paths), in.readLong(), in.readUTF());
+    if (kind > SEVERAL_FILES || paths.isEmpty()) {
+      throw new IOException("impossible flash tier");
+    }
+    return flash;
   }
 
   private static Path readPath(DataInput in) throws IOException {

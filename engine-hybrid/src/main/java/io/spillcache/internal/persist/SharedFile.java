@@ -15,7 +15,6 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFileAttributes;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.nio.file.attribute.UserPrincipal;
 import java.util.Arrays;
 import java.util.List;
@@ -64,7 +63,7 @@ final class SharedFile {
   }
 
   /**
-   * Checks that the file, if there is one, is a stopped cache's, and its owner's alone.
+   * Checks that the file, if there is one, is a stopped cache's, and its owner's.
    *
    * @return a header that names no run if the file is missing or damaged
    * @throws IllegalArgumentException if it is somebody else's
@@ -85,7 +84,7 @@ final class SharedFile {
       throw foreign("is a link or a special file");
     }
     if (PrivateFiles.isPosix(path)) {
-      checkPrivate();
+      checkOwn();
     }
     try (FileClaim claim = FileClaim.look(path, subject())) {
       ByteBuffer header = ByteBuffer.wrap(Arrays.copyOf(claim.start(HEADER_BYTES), HEADER_BYTES));
@@ -100,14 +99,11 @@ final class SharedFile {
     }
   }
 
-  private void checkPrivate() throws IOException {
+  private void checkOwn() throws IOException {
     PosixFileAttributes attributes =
         Files.readAttributes(path, PosixFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
     if (!attributes.owner().equals(owner)) {
       throw foreign("belongs to " + attributes.owner());
-    } else if (!PosixFilePermissions.fromString("rwx------")
-        .containsAll(attributes.permissions())) {
-      throw foreign("is open to other users");
     } else if (Files.getAttribute(path, "unix:nlink", LinkOption.NOFOLLOW_LINKS)
             instanceof Integer links
         && links > 1) {
@@ -146,16 +142,15 @@ final class SharedFile {
    * a mapping would keep them until a garbage collection.
    */
   void discard() throws IOException {
-    if (exists()) {
-      try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
-        PrivateFiles.hollow(file);
-      }
-      Files.delete(path);
-    }
+    PrivateFiles.discard(path);
   }
 
-  /** Names the runs. Not while the file is claimed. */
+  /**
+   * Names the runs, and mends the mode, to which a volume's mount may have added the group. Not
+   * while the file is claimed.
+   */
   void stamp(Runs runs) throws IOException {
+    PrivateFiles.restrict(path);
     try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
       file.write(
           ByteBuffer.allocate(HEADER_BYTES)
@@ -165,6 +160,8 @@ final class SharedFile {
               .putLong(runs.kept())
               .putLong(runs.starting())
               .array());
+    } catch (IOException failure) {
+      throw PrivateFiles.naming(path, failure);
     }
   }
 

@@ -20,6 +20,10 @@ import java.util.stream.Stream;
  * the directory never does.
  */
 record SharedMemory(Path place, SharedFile ram, SharedFile index) {
+  static final String REMEDY =
+      "enlarge it (Docker: --shm-size; Kubernetes: an emptyDir with medium Memory), lower ramSize,"
+          + " or set another sharedMemoryDirectory";
+
   /** The files in {@code place} of the cache in {@code directory}, which must be the owner's. */
   static SharedMemory of(Path place, Path directory, UserPrincipal owner) {
     String name = "spillcache-" + digestOf(directory);
@@ -70,15 +74,22 @@ record SharedMemory(Path place, SharedFile ram, SharedFile index) {
     }
   }
 
+  /** The bytes that more files could take. */
+  long free() {
+    // A file system without a limit, such as ramfs, says that it has no space at all.
+    return place.toFile().getTotalSpace() > 0
+        ? place.toFile().getUsableSpace()
+        : Long.MAX_VALUE / 2;
+  }
+
   /** Throws unless there is room for {@code bytes}, counting what the files take now. */
   void requireRoom(long bytes) throws IOException {
     PrivateFiles.createDirectories(place);
-    long room = place.toFile().getUsableSpace();
+    long room = free();
     for (Path file : files()) {
       room += Files.size(file);
     }
-    // A file system without a limit, such as ramfs, says that it has no space at all.
-    if (room < bytes && place.toFile().getTotalSpace() > 0) {
+    if (room < bytes) {
       throw tooSmall("has room for " + room + " bytes", bytes);
     }
   }
@@ -91,7 +102,7 @@ record SharedMemory(Path place, SharedFile ram, SharedFile index) {
             + problem
             + ", but the cache needs "
             + bytes
-            + ", and more as its flash index grows: enlarge it (Docker: --shm-size; Kubernetes: an"
-            + " emptyDir with medium Memory), lower ramSize, or set another sharedMemoryDirectory");
+            + ", and more as its flash index grows: "
+            + REMEDY);
   }
 }

@@ -38,10 +38,12 @@ public abstract class Storage {
     Storage storage = null;
     try {
       Path directory = config.persistence().orElse(null);
-      storage =
+      Storage started =
           directory == null
               ? TransientStorage.start(held, intent)
               : PersistentStart.run(held, directory, intent);
+      Fallbacks.log(config, held.ramOnDisk());
+      storage = started;
       return storage;
     } catch (InUseException inUse) {
       throw intent == Intent.ATTACH

@@ -4,6 +4,7 @@ import io.spillcache.CacheAttachException.Reason;
 import io.spillcache.internal.core.FileClaim;
 import io.spillcache.internal.core.PrivateFiles;
 import io.spillcache.internal.nvm.FlashHome;
+import io.spillcache.internal.nvm.FlashSpec;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -52,7 +53,13 @@ record Survey(
     } else if (stored != null) {
       ends = GroupFile.read(store, stored);
       verdict =
-          Verdict.on(stored, shape, home == null ? null : home.label(), memory, bootId).given(ends);
+          Verdict.on(
+                  stored,
+                  shape,
+                  home == null ? FlashHome.peek(shape.flash()) : home.labels(),
+                  memory,
+                  bootId)
+              .given(ends);
     }
     return new Survey(
         store,
@@ -89,13 +96,14 @@ record Survey(
   /** Claiming creates a path that is missing, which {@code attach} must not do. */
   private static @Nullable FlashHome claimFlash(
       Holdings held, Shape shape, @Nullable Metadata stored, Intent intent) throws IOException {
-    FlashHome.Spec flash = shape.flash();
-    FlashHome.Spec storedFlash = stored == null ? null : stored.shape().flash();
+    FlashSpec flash = shape.flash();
+    FlashSpec storedFlash = stored == null ? null : stored.shape().flash();
     if (flash == null
         || (intent == Intent.ATTACH
-            && !(flash.equals(storedFlash) && Files.exists(flash.labelFile())))) {
+            && !(flash.equals(storedFlash)
+                && flash.labelFiles().stream().allMatch(Files::exists)))) {
       return null;
     }
-    return held.hold(FlashHome.claim(flash, storedFlash));
+    return held.hold(FlashHome.claim(flash, storedFlash, held.config.nativeAccess()));
   }
 }

@@ -9,6 +9,7 @@ import io.spillcache.internal.core.Runs;
 import io.spillcache.internal.nvm.FlashHome;
 import io.spillcache.internal.nvm.FlashIndex;
 import io.spillcache.internal.nvm.FlashLabel;
+import io.spillcache.internal.nvm.FlashSpec;
 import java.io.IOException;
 import java.util.List;
 
@@ -29,8 +30,9 @@ final class TransientStorage extends Storage {
     }
     CacheConfig config = held.config;
     long cacheId = held.seams.random();
-    FlashHome.Spec spec = Shape.flashOf(config);
-    FlashHome home = spec == null ? null : held.hold(FlashHome.claim(spec, null));
+    FlashSpec spec = Shape.flashOf(config);
+    FlashHome home =
+        spec == null ? null : held.hold(FlashHome.claim(spec, null, config.nativeAccess()));
     held.mapRam(MemorySource.scratch(config.nativeAccess(), true), held.seams.random()).format();
     if (spec != null && home != null) {
       held.index =
@@ -39,6 +41,7 @@ final class TransientStorage extends Storage {
       held.device =
           home.startEmpty(
               new FlashLabel(cacheId, 1, Runs.NONE), config.nativeAccess(), config.name());
+      home.trim();
     }
     return new TransientStorage(held, cacheId);
   }

@@ -33,9 +33,9 @@ record Verdict(StartMode mode, @Nullable Reason reason, String why) {
         String.valueOf(failure.getMessage()));
   }
 
-  /** {@code label} is what was found at the flash path that is configured now. */
+  /** {@code labels} is what was found at the flash paths that are configured now. */
   static Verdict on(
-      Metadata stored, Shape shape, @Nullable FlashLabel label, SharedMemory memory, String bootId)
+      Metadata stored, Shape shape, List<FlashLabel> labels, SharedMemory memory, String bootId)
       throws IOException {
     String flashChange = shape.flashChangeFrom(stored.shape());
     if (flashChange != null) {
@@ -51,7 +51,8 @@ record Verdict(StartMode mode, @Nullable Reason reason, String why) {
           ? new Verdict(StartMode.COLD, verdict.reason, verdict.why)
           : verdict;
     }
-    boolean ours = stored.owns(label);
+    int owned = stored.owned(labels);
+    boolean ours = owned == shape.flash().paths().size();
     String move = shape.flashMoveFrom(stored.shape());
     if (move != null) {
       return ours && verdict.mode != StartMode.COLD
@@ -60,7 +61,8 @@ record Verdict(StartMode mode, @Nullable Reason reason, String why) {
     }
     return ours
         ? verdict
-        : cold(Reason.NVM_CHANGED, shape.flash().path() + " is not as this cache left it");
+        : cold(
+            Reason.NVM_CHANGED, shape.flash().paths().get(owned) + " is not as this cache left it");
   }
 
   private static Verdict afterKill(Metadata stored, Shape shape, SharedMemory memory, String bootId)

@@ -13,8 +13,10 @@ import io.spillcache.typed.Codecs;
 import io.spillcache.typed.ObjectCache;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import net.openhft.chronicle.bytes.BytesMarshallable;
@@ -38,6 +40,7 @@ class FreshJvmTest {
     }
     command.addAll(List.of("-verbose:class", "-cp", System.getProperty("java.class.path")));
     command.addAll(List.of(Application.class.getName(), firstUse));
+    Files.writeString(directory.resolve("system.properties"), "of.the.directory=loaded");
     Path out = directory.resolve("out");
     Path err = directory.resolve("err");
     ProcessBuilder builder = new ProcessBuilder(command).directory(directory.toFile());
@@ -81,6 +84,9 @@ class FreshJvmTest {
           cache.insertOrReplace(item);
         }
 
+        // The JDK sets a property when it is first asked for the time zone.
+        assertThat(ZoneId.systemDefault()).isNotNull();
+        Map<Object, Object> properties = Map.copyOf(System.getProperties());
         System.out.println(MARK);
         if (args[0].equals("view")) {
           ViewUser.run(cache);
@@ -89,6 +95,7 @@ class FreshJvmTest {
           Note.run(cache);
           ViewUser.run(cache);
         }
+        assertThat(Map.copyOf(System.getProperties())).isEqualTo(properties);
       }
     }
 

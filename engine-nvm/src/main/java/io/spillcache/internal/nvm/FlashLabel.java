@@ -34,6 +34,18 @@ public record FlashLabel(long logId, long generation, @Nullable Runs runs) {
   private static final int FIRST_CHECKSUM = 36;
   private static final int CHECKSUM = 52;
 
+  static final int MAX_BYTES = CHECKSUM + Integer.BYTES;
+
+  /** The label of the file so many places on, where a log has several: its id is that much more. */
+  FlashLabel shifted(int places) {
+    return new FlashLabel(logId + places, generation, runs);
+  }
+
+  /** A first block that names no log, but lets a cache use the device again. */
+  static byte[] disowned() {
+    return ByteBuffer.allocate(Device.BLOCK).putLong(MAGIC).array();
+  }
+
   /** Whether a file that starts with these bytes is a cache's, even if it was cut short. */
   static boolean isOurs(byte[] start) {
     int length = Math.min(start.length, Long.BYTES);

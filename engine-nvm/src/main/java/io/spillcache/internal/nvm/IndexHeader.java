@@ -79,6 +79,12 @@ public final class IndexHeader {
     clock.resume(memory.getLong(CLOCK_LEAD), memory.getLong(CLOCK_LATEST));
   }
 
+  void copyPositionsAndTime(IndexHeader from) {
+    for (int field : new int[] {TAIL, HEAD, DURABLE, CLOCK_LEAD, CLOCK_LATEST}) {
+      memory.putLong(field, from.memory.getLong(field));
+    }
+  }
+
   int count(int partition) {
     return memory.getInt(COUNTS + partition * Integer.BYTES);
   }

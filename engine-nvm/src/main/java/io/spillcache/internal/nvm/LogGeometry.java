@@ -15,7 +15,13 @@ public record LogGeometry(long bytes, long span) {
 
   /** The geometry of a file, whose first block is its label. */
   public static LogGeometry ofFile(long bytes) {
-    return new LogGeometry(bytes, (bytes - Device.BLOCK) & -segmentBytes(bytes));
+    return ofFiles(1, bytes);
+  }
+
+  /** The geometry of files that each have a label, and take the segments in turn. */
+  public static LogGeometry ofFiles(int files, long bytesEach) {
+    long bytes = files * bytesEach;
+    return new LogGeometry(bytes, files * ((bytesEach - Device.BLOCK) & -segmentBytes(bytes)));
   }
 
   private static int segmentBytes(long bytes) {
@@ -76,6 +82,11 @@ public record LogGeometry(long bytes, long span) {
 
   public int indexChunkBytes() {
     return (int) Math.max(64 << 10, Math.min(16 << 20, Long.highestOneBit(span / 4096)));
+  }
+
+  /** What the index takes before it has any entry. */
+  public int emptyIndexBytes() {
+    return IndexHeader.bytes(1 << partitionBits());
   }
 
   private int spanBits() {

@@ -3,7 +3,6 @@ package io.spillcache.internal.nvm;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.core.Memory;
 import io.spillcache.internal.core.SpinningLock;
-import java.io.IOException;
 import java.util.Arrays;
 
 /**
@@ -171,7 +170,7 @@ final class Partition implements AutoCloseable {
    * Rebuilds the table from pages in any order and state, keeping once each entry whose record has
    * reached the device. No item is in RAM.
    */
-  void recover() throws IOException {
+  void recover() {
     long tail = header.tail();
     long[] kept =
         Arrays.stream(allEntries())
@@ -182,7 +181,10 @@ final class Partition implements AutoCloseable {
             .map(entry -> entry & ~Ref.IN_RAM)
             .toArray();
     if (!rebuild(kept, pagesFor(kept.length))) {
-      throw new IOException("there is no shared memory left to recover the flash index in");
+      // With no memory to spare it is rebuilt in its own pages, and a kill meanwhile loses it.
+      int own = pages.length;
+      rebuild(new long[0], 0);
+      rebuild(kept, Math.min(own, pagesFor(kept.length)));
     }
     header.setCount(number, allEntries().length);
   }

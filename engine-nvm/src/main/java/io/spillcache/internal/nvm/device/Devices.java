@@ -3,6 +3,8 @@ package io.spillcache.internal.nvm.device;
 import io.spillcache.internal.core.Libc;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Opens devices. The classes of JNA and RocksDB load only on the paths that need them. */
 public final class Devices {
@@ -21,6 +23,22 @@ public final class Devices {
     return nativeAccess && Libc.available()
         ? PathChoice.fastest(log, name)
         : new ChannelDevice(log, new Crew(name), log::open);
+  }
+
+  /** As {@link #file}, for one file or several. */
+  public static Device files(
+      List<Path> files, long offset, Stripes stripes, boolean nativeAccess, String name)
+      throws IOException {
+    List<Device> members = new ArrayList<>(files.size());
+    try {
+      for (Path file : files) {
+        members.add(file(file, offset, stripes.spanOfEach(), nativeAccess, name));
+      }
+      return members.size() == 1 ? members.get(0) : new StripedDevice(members, stripes);
+    } catch (Throwable failure) {
+      members.forEach(Device::close);
+      throw failure;
+    }
   }
 
   /**

@@ -18,6 +18,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.spillcache.internal.core.Libc;
 import io.spillcache.internal.nvm.FlashHome;
+import io.spillcache.internal.nvm.FlashSpec;
 import io.spillcache.internal.nvm.device.Blocks.Outcome;
 import java.io.File;
 import java.io.IOException;
@@ -236,8 +237,8 @@ class RocksDeviceTest {
   @DisabledOnOs(OS.WINDOWS)
   void aVolumesRootThatIsNotOursGetsAPrivateDirectoryInside() throws IOException {
     Path lostAndFound = Files.createDirectory(directory.resolve("lost+found"));
-    FlashHome.Spec spec = new FlashHome.Spec(true, directory, BYTES, "NONE");
-    FlashHome.claim(spec, null).close();
+    FlashSpec spec = new FlashSpec(true, List.of(directory), BYTES, "NONE");
+    FlashHome.claim(spec, null, false).close();
     Path inner =
         RocksDirectory.privateIn(
                 directory,
@@ -257,7 +258,7 @@ class RocksDeviceTest {
     close();
     Devices.deleteRocksDb(directory);
     assertThat(directory.toFile().listFiles())
-        .containsExactlyInAnyOrder(lostAndFound.toFile(), spec.labelFile().toFile());
+        .containsExactlyInAnyOrder(lostAndFound.toFile(), spec.labelFiles().get(0).toFile());
   }
 
   private void assertPrivate() throws IOException {

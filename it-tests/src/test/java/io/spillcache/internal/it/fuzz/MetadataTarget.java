@@ -4,7 +4,7 @@ import io.spillcache.internal.core.Invariant;
 import io.spillcache.internal.core.Memory;
 import io.spillcache.internal.core.MemorySource;
 import io.spillcache.internal.core.Wyhash;
-import io.spillcache.internal.nvm.FlashHome;
+import io.spillcache.internal.nvm.FlashSpec;
 import io.spillcache.internal.persist.Metadata;
 import io.spillcache.internal.persist.PoolRecord;
 import io.spillcache.internal.persist.Shape;
@@ -58,7 +58,8 @@ final class MetadataTarget implements FuzzTarget {
     ram.setLimits(new long[] {1000, 2000});
     ram.save(new DataOutputStream(state));
     Path home = Path.of("/cache");
-    FlashHome.Spec flash = new FlashHome.Spec(false, home.resolve("flash"), 1 << 20, "NONE");
+    FlashSpec flash =
+        new FlashSpec(false, List.of(home.resolve("a"), home.resolve("b")), 1 << 20, "NONE");
     return List.of(
         new Metadata(2, 1, 2, 3, 4, "", new Shape(home, RAM_BYTES, home, null), List.of(), null)
             .encode(),

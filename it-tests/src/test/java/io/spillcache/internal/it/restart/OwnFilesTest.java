@@ -82,11 +82,20 @@ class OwnFilesTest {
     assertEveryStartRefuses(site, "magic number");
 
     Files.move(aside, file, StandardCopyOption.REPLACE_EXISTING);
-    Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-rw-rw-"));
-    assertEveryStartRefuses(site, "open to other users");
 
-    PrivateFiles.restrict(file);
     site.assertWhole();
+  }
+
+  @OnBothBackEnds
+  void filesThatAMountHasOpenedToTheGroupAreKeptAndClosedAgain(Setup setup) throws IOException {
+    Site site = new Site(root, setup).filled();
+    for (Path file : Trees.files(root)) {
+      Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-rw----"));
+    }
+    site.assertWhole();
+    for (Path file : Trees.files(root)) {
+      assertThat(Trees.permissions(file)).as("%s", file).isEqualTo("rw-------");
+    }
   }
 
   @Test

@@ -2,10 +2,11 @@ package io.spillcache.internal.it.restart;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.spillcache.internal.nvm.FlashHome;
+import io.spillcache.internal.nvm.FlashSpec;
 import io.spillcache.internal.nvm.LogGeometry;
 import io.spillcache.internal.ram.RamGeometry;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -80,7 +81,7 @@ class StoredGeometryTest {
       int indexChunkBytes) {
     boolean file = kind.equals("file");
     LogGeometry geometry =
-        new FlashHome.Spec(!file, Path.of("flash"), size, file ? "NONE" : kind).geometry();
+        new FlashSpec(!file, List.of(Path.of("flash")), size, file ? "NONE" : kind).geometry();
     assertThat(geometry.span()).isEqualTo(span);
     assertThat(geometry.segmentBytes()).isEqualTo(segmentBytes);
     assertThat(geometry.regionBytes()).isEqualTo(regionBytes);

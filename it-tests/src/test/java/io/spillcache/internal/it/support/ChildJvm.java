@@ -61,7 +61,13 @@ public final class ChildJvm implements AutoCloseable {
 
   /** Starts {@code main} with more flags for the JVM. */
   public static ChildJvm start(List<String> flags, Class<?> main, String... args) {
-    List<String> command = new ArrayList<>();
+    return startUnder(List.of(), flags, main, args);
+  }
+
+  /** Starts {@code main} through a command that ends by becoming its arguments. */
+  public static ChildJvm startUnder(
+      List<String> wrapper, List<String> flags, Class<?> main, String... args) {
+    List<String> command = new ArrayList<>(wrapper);
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(QUICK_START);
     command.addAll(flags);

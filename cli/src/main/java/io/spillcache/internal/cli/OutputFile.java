@@ -7,14 +7,17 @@ import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A file that a command will write, checked before the long work so that a typo fails at once. */
 final class OutputFile {
   private final Path path;
 
-  /** Refuses a path that cannot be written, or that names one of {@code others}. */
-  OutputFile(String option, Path path, @Nullable Path... others) throws IOException {
+  /** Refuses a path that cannot be written, or that names one of the traces or the other output. */
+  OutputFile(String option, Path path, List<Path> traces, @Nullable Path output)
+      throws IOException {
     this.path = path;
     String refused = option + " is " + path + ", but ";
     Path parent = path.toAbsolutePath().getParent();
@@ -25,8 +28,8 @@ final class OutputFile {
     } else if (!Files.isWritable(Files.exists(path) ? path : parent)) {
       throw new BadInputException(refused + "permission to write it is denied");
     }
-    for (Path other : others) {
-      if (other != null && isSame(other)) {
+    for (Path other : Stream.concat(traces.stream(), Stream.ofNullable(output)).toList()) {
+      if (isSame(other)) {
         throw new BadInputException(refused + "that would overwrite the trace or another output");
       }
     }

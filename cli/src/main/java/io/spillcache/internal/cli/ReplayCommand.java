@@ -1,17 +1,24 @@
 package io.spillcache.internal.cli;
 
+import com.sun.management.OperatingSystemMXBean;
 import io.spillcache.Admission;
 import io.spillcache.NvmConfig;
 import io.spillcache.NvmState;
 import io.spillcache.internal.cli.replay.ReplayResult;
 import io.spillcache.internal.cli.replay.ReplaySettings;
 import io.spillcache.internal.cli.replay.ReplayText;
+import io.spillcache.internal.cli.size.Policy;
 import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Json;
 import io.spillcache.internal.cli.text.Progress;
+import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
+import io.spillcache.internal.cli.trace.Notes;
+import io.spillcache.internal.cli.trace.Recorded;
 import io.spillcache.internal.cli.trace.Trace;
+import io.spillcache.internal.record.Subject;
 import java.io.PrintWriter;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -31,14 +38,14 @@ final class ReplayCommand implements Callable<Integer> {
       names = "--ram",
       paramLabel = "SIZE",
       converter = Converters.Size.class,
-      description = "The RAM tier. Default: 32MiB.")
+      description = "The RAM tier. Default: a recording's, or 32MiB.")
   long ram = 32L << 20;
 
   @Option(
       names = "--nvm",
       paramLabel = "SIZE",
       converter = Converters.Size.class,
-      description = "The flash tier, or 0 for none. Default: 512MiB.")
+      description = "The flash tier, or 0 for none. Default: a recording's, or 512MiB.")
   long nvm = 512L << 20;
 
   @Option(names = "--backend", paramLabel = "file|rocksdb", description = "Default: file.")
@@ -87,8 +94,7 @@ final class ReplayCommand implements Callable<Integer> {
     Limits.checkNvm(backend, nvm);
     Limits.checkRange("--threads", threads, 1024);
     Limits.checkRange("--in-flight", inFlight, 65_536);
-    if (writeBudget == 0
-        && command.commandLine().getParseResult().hasMatchedOption("--write-budget")) {
+    if (writeBudget == 0 && isGiven("--write-budget")) {
       throw new BadInputException("--write-budget is 0, but must be positive");
     }
     PrintWriter out = command.commandLine().getOut();
@@ -96,10 +102,12 @@ final class ReplayCommand implements Callable<Integer> {
     ReplayResult result = replay(err);
     if (json) {
       out.println(Json.text(result));
+      Notes.print(result.assumptions(), result.warnings(), err);
     } else {
       ReplayText.print(result, out);
     }
     out.flush();
+    source.warnOfUnreadInput(command);
 
     return result.nvmState().equals(NvmState.FAILED.name())
         ? Main.complain(err, "the flash device failed during the replay", Main.FAILURE)
@@ -116,9 +124,46 @@ final class ReplayCommand implements Callable<Integer> {
   private ReplayResult replay(PrintWriter err) throws InterruptedException {
     try (Trace trace = source.open(command);
         Progress progress = new Progress(err, "Replaying")) {
-      return new ReplaySettings(
-              ram, nvm, backend, directory, admission, writeBudget, threads, inFlight)
-          .run(trace, progress);
+      ReplaySettings settings = settings(trace.recorded());
+      warnOfMemory(settings.scaledFor(trace).ramBytes(), machineMemory(), err);
+      return settings.run(trace, progress);
     }
+  }
+
+  /** What the user says, and otherwise what a recording says. */
+  private ReplaySettings settings(@Nullable Recorded recorded) {
+    if (recorded != null) {
+      Subject cache = recorded.cache();
+      ram = isGiven("--ram") ? ram : cache.ramBytes();
+      nvm = isGiven("--nvm") ? nvm : cache.nvmBytes();
+      admission = isGiven("--admission") ? admission : Policy.of(cache).admission();
+      writeBudget = isGiven("--write-budget") ? writeBudget : cache.writeBudget();
+    }
+    return new ReplaySettings(
+        ram, nvm, backend, directory, admission, writeBudget, threads, inFlight);
+  }
+
+  private boolean isGiven(String option) {
+    return command.commandLine().getParseResult().hasMatchedOption(option);
+  }
+
+  /**
+   * Before the run, which the system may not let end. Only pages in use count, so it is no error.
+   */
+  static void warnOfMemory(long ram, long machine, PrintWriter err) {
+    if (ram > machine) {
+      err.printf(
+          "Warning: --ram is %s, but this machine has %s of memory. If the trace fills more than"
+              + " that, the replay swaps or is killed. The size command predicts any size.%n",
+          Sizes.format(ram), Sizes.format(machine));
+      err.flush();
+    }
+  }
+
+  /** The container's limit, if there is one. */
+  private static long machineMemory() {
+    return ManagementFactory.getOperatingSystemMXBean() instanceof OperatingSystemMXBean system
+        ? system.getTotalMemorySize()
+        : Long.MAX_VALUE;
   }
 }

@@ -17,6 +17,7 @@ import io.spillcache.internal.cli.size.Verification;
 import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Json;
 import io.spillcache.internal.cli.text.Progress;
+import io.spillcache.internal.cli.trace.Notes;
 import io.spillcache.internal.cli.trace.Trace;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -77,10 +78,16 @@ final class SizeCommand implements Callable<Integer> {
       description = "The most drive writes per day. Default: no limit.")
   @Nullable Double dwpd;
 
-  @Option(names = "--ram-price", paramLabel = "P", description = "Per GiB. Default: 4.")
+  @Option(
+      names = "--ram-price",
+      paramLabel = "P",
+      description = "Per GiB. Default: 4, a placeholder.")
   double ramPrice = 4;
 
-  @Option(names = "--nvm-price", paramLabel = "P", description = "Per GiB. Default: 0.10.")
+  @Option(
+      names = "--nvm-price",
+      paramLabel = "P",
+      description = "Per GiB. Default: 0.10, a placeholder.")
   double nvmPrice = 0.10;
 
   @Option(
@@ -126,11 +133,15 @@ final class SizeCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     Question question = question();
-    OutputFile page = report == null ? null : new OutputFile("--report", report, source.file, csv);
-    OutputFile sheet = csv == null ? null : new OutputFile("--csv", csv, source.file, report);
-    if (sheet != null && source.file == null) {
-      // Easily taken for the flag that names the input.
+    OutputFile page = report == null ? null : new OutputFile("--report", report, source.files, csv);
+    OutputFile sheet = csv == null ? null : new OutputFile("--csv", csv, source.files, report);
+    // Easily taken for the flag that names the input, or given the first file of a wildcard.
+    if (sheet != null && source.files.size() != 1) {
       sheet.requireNewOrStartingWith("ramBytes,", "a trace is named without a flag");
+    }
+    if (page != null && source.files.size() > 1) {
+      page.requireNewOrStartingWith(
+          "<!DOCTYPE html>", "--report takes the name of the page to write");
     }
     PrintWriter out = command.commandLine().getOut();
     PrintWriter err = command.commandLine().getErr();
@@ -142,7 +153,7 @@ final class SizeCommand implements Callable<Integer> {
       Sample sample = Sample.of(trace, Sample.Bounds.of(sampleRate), reading);
       reading.close();
       Sizing sizing = new Sizing(sample, question, simulating);
-      answer = sizing.answer(trace.name(), trace.description());
+      answer = sizing.answer(trace);
       setups = sizing.setups();
     }
     if (!json) {
@@ -150,7 +161,7 @@ final class SizeCommand implements Callable<Integer> {
       out.flush();
     }
     if (page != null) {
-      page.write(HtmlReport.render(answer));
+      page.write(HtmlReport.render(answer, source.files));
     }
     if (sheet != null) {
       sheet.write(CsvReport.render(answer));
@@ -165,11 +176,13 @@ final class SizeCommand implements Callable<Integer> {
         all.add("verification", Json.tree(verification));
       }
       out.println(Json.text(all));
-      answer.warnings().forEach(warning -> err.println("Warning: " + warning));
+      Notes.print(answer.assumptions(), answer.warnings(), err);
     } else if (verification != null) {
       out.println();
       verification.print(out);
     }
+    out.flush();
+    source.warnOfUnreadInput(command);
     return verification == null ? 0 : ReplayCommand.status(verification.wrongValues(), err);
   }
 
@@ -185,17 +198,23 @@ final class SizeCommand implements Callable<Integer> {
     require(nvmPrice >= 0 && nvmPrice <= 1e12, "--nvm-price", nvmPrice, "from 0 to 1e12");
     require(warmUp < 1, "--warm-up", warmUp, "below 1");
     require(sampleRate >= 1e-6, "--sample", sampleRate, "at least 0.000001");
-    if (verify && (warmUp > 0 || (source.file != null && !Files.isRegularFile(source.file)))) {
+    if (verify && (warmUp > 0 || !source.files.stream().allMatch(Files::isRegularFile))) {
       throw new BadInputException(
           "--verify replays the whole trace again and again: it needs a regular file, and no --warm-up");
     }
     return new Question(
         ram.stream().distinct().toList(),
         nvm.stream().distinct().toList(),
-        policies.isEmpty() ? List.of(Policy.ALL) : policies.stream().distinct().toList(),
+        policies.stream().distinct().toList(),
         target,
         dwpd,
         warmUp,
-        new Question.Prices(ramPrice, nvmPrice, currency));
+        verify,
+        new Question.Prices(
+            ramPrice, nvmPrice, currency, isGiven("--ram-price"), isGiven("--nvm-price")));
+  }
+
+  private boolean isGiven(String option) {
+    return command.commandLine().getParseResult().hasMatchedOption(option);
   }
 }

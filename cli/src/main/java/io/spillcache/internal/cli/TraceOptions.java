@@ -6,14 +6,20 @@ import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.trace.Column;
 import io.spillcache.internal.cli.trace.Format;
+import io.spillcache.internal.cli.trace.Input;
 import io.spillcache.internal.cli.trace.Trace;
 import io.spillcache.internal.cli.trace.TraceSettings;
 import io.spillcache.internal.cli.trace.Traces;
 import io.spillcache.internal.cli.trace.Workload;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -28,31 +34,33 @@ final class TraceOptions {
       List.of("--requests", "--keys", "--skew", "--write-share", "--seed");
 
   @Parameters(
-      arity = "0..1",
+      arity = "0..*",
       paramLabel = "TRACE",
-      description = "A trace file, or - for standard input. Default: the built-in workload.")
-  @Nullable Path file;
+      description =
+          "Trace files, which are merged by time, or - for standard input. Default: the built-in workload.")
+  List<Path> files = new ArrayList<>();
 
   @Option(
       names = "--format",
       paramLabel = "F",
       converter = Converters.FormatName.class,
-      description = "oracleGeneral, meta, twitter, keys, time-id-size or csv. Default: by content.")
+      description =
+          "recording, access-log, w3c, jsonl, redis-monitor, csv, keys, time-id-size, oracleGeneral, meta or twitter. Default: by content.")
   Format format = Format.AUTO;
 
   @Option(
       names = "--columns",
       paramLabel = "MAP",
       description =
-          "Which column is the key, op, size, key_size, time, count or ttl: a name, a position"
-              + " from 1, or none. Example: key=url,size=3,time=none")
+          "Which column is the key, op, size, key_size, time, count, ttl or status: a name, a position"
+              + " from 1, or none. Example: key=cache+key,size=3,time=none")
   @Nullable String columns;
 
   @Option(
       names = "--time-unit",
       paramLabel = "UNIT",
       converter = Converters.TimeUnitName.class,
-      description = "s, ms, us or ns. Default: by the size of the numbers.")
+      description = "s, ms, us or ns. Default: by the column's name, or the size of the numbers.")
   @Nullable TimeUnit timeUnit;
 
   @Option(
@@ -101,17 +109,23 @@ final class TraceOptions {
     if (rate != null) {
       require(rate >= 1e-3 && rate <= 1e12, "--rate", rate, "from 0.001 to 1e12");
     }
-    for (String option : file == null ? FOR_FILES : FOR_WORKLOAD) {
+    for (String option : files.isEmpty() ? FOR_FILES : FOR_WORKLOAD) {
       if (command.commandLine().getParseResult().hasMatchedOption(option)) {
         throw new BadInputException(
             option
-                + (file == null
+                + (files.isEmpty()
                     ? " needs a TRACE: a file, or - for standard input"
                     : " is for the built-in workload, but a trace was given"));
       }
     }
-    if (file == null) {
-      return workload().open();
+    if (files.isEmpty()) {
+      Trace trace = workload().open();
+      trace
+          .notes()
+          .assume(
+              "trace",
+              "No trace was named, so this is the built-in workload. Name a file, or - for standard input.");
+      return trace;
     }
     TraceSettings settings =
         new TraceSettings(
@@ -121,9 +135,46 @@ final class TraceOptions {
             timeUnit,
             rate == null ? 0 : rate,
             ignoreTtl);
-    return file.toString().equals("-")
-        ? Traces.open(((Main) command.root().userObject()).in, "standard input", 0, settings)
-        : Traces.open(file, settings);
+    Set<Path> seen = new HashSet<>();
+    for (Path file : files) {
+      if (!seen.add(file.toAbsolutePath().normalize())) {
+        throw new BadInputException(file + " is named twice, so each of its requests would repeat");
+      }
+    }
+    return Traces.open(
+        files.stream()
+            .map(
+                file ->
+                    isStandardInput(file)
+                        ? Input.of(standardInput(command), "standard input", 0)
+                        : Input.of(file))
+            .toList(),
+        settings);
+  }
+
+  /** Call after the work, by when even a slow program before a pipe has written something. */
+  void warnOfUnreadInput(CommandSpec command) {
+    try {
+      if (files.isEmpty() && standardInput(command).available() > 0) {
+        command
+            .commandLine()
+            .getErr()
+            .printf(
+                "Warning: Standard input was not read, and this is the built-in workload. To read a"
+                    + " trace from there, name it as -: %s -%n",
+                command.qualifiedName());
+      }
+    } catch (IOException closed) {
+      // Then nothing was piped in.
+    }
+  }
+
+  private static boolean isStandardInput(Path file) {
+    return file.toString().equals("-");
+  }
+
+  private static InputStream standardInput(CommandSpec command) {
+    return ((Main) command.root().userObject()).in;
   }
 
   private Workload workload() {

@@ -27,7 +27,7 @@ class PublicFieldsTest {
             "trace,format,ramBytes,nvmBytes,ioPath,hugePages,nvmState,requests,reads,writes,"
                 + "deletes,ramHits,nvmHits,misses,hitRatio,byteHitRatio,wrongValues,tooLarge,"
                 + "maxValueSize,failedStores,bytesStored,nvmBytesWritten,nvmReads,nvmIndexBytes,"
-                + "nvmErrors,drops,seconds,requestsPerSecond,latencyMicros");
+                + "nvmErrors,drops,seconds,requestsPerSecond,latencyMicros,keyShare,warnings,assumptions");
     assertThat(names(result.get("drops")))
         .isEqualTo(
             "expired,admission,write_budget,too_large,device_busy,device_failed,index_full,cleared");
@@ -44,12 +44,12 @@ class PublicFieldsTest {
     assertThat(names(answer))
         .isEqualTo(
             "trace,pricesPerGiB,targetHitRatio,targetGiven,dwpdLimit,bestHitRatio,points,"
-                + "recommendation,recommendedJava,ramAlone,warnings,verification");
+                + "recommendation,recommendedJava,ramAlone,warnings,assumptions,today,verification");
     assertThat(names(answer.get("trace")))
         .isEqualTo(
             "name,format,requests,reads,keys,footprintBytes,seconds,warmUpRequests,sampled,"
                 + "sampleRate,sampledKeys");
-    assertThat(names(answer.get("pricesPerGiB"))).isEqualTo("ram,nvm,currency");
+    assertThat(names(answer.get("pricesPerGiB"))).isEqualTo("ram,nvm,currency,ramGiven,nvmGiven");
     assertThat(names(answer.getAsJsonArray("points").get(0))).isEqualTo(POINT);
     assertThat(Files.readAllLines(csv).get(0)).isEqualTo(POINT + ",recommended,trace");
 

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.gson.JsonObject;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -83,6 +85,15 @@ class ReplayCommandTest {
         .containsPattern("4 MiB flash through (io_uring|linux-aio|jdk)")
         .containsPattern("Not spilled .*\\d \\(admission\\)")
         .containsPattern("Flash hits +[1-9]");
+  }
+
+  @Test
+  void warnsOfMoreRamThanTheMachineHas() {
+    StringWriter err = new StringWriter();
+    ReplayCommand.warnOfMemory(8L << 30, 8L << 30, new PrintWriter(err));
+    assertThat(err.toString()).isEmpty();
+    ReplayCommand.warnOfMemory(64L << 30, 8L << 30, new PrintWriter(err));
+    assertThat(err.toString()).contains("--ram is 64 GiB, but this machine has 8 GiB");
   }
 
   @Test

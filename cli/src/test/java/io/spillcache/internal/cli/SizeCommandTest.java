@@ -47,6 +47,64 @@ class SizeCommandTest {
   }
 
   @Test
+  void whatIsAssumedStandsUnderTheRecommendationAndInThePage() throws IOException {
+    Path page = directory.resolve("report.html");
+    assertThat(Cli.run("a\na\n", "size - --value-size 3KiB --report", page).text())
+        .containsSubsequence(
+            "Recommended:",
+            "Assumed: The trace gives no sizes, so every value is 3 KiB",
+            "CacheConfig");
+    assertThat(Files.readString(page))
+        .containsSubsequence(
+            "class=\"verdict\"", "every value is 3 KiB", "</section>", "What flash adds");
+    assertThat(Cli.run("a\na\n", "size - --json").err()).contains("Assumed:", "--value-size");
+  }
+
+  @Test
+  void pricesArePlaceholdersUntilTheyAreGiven() throws IOException {
+    Path page = directory.resolve("report.html");
+    String command = "size - --ram 16MiB --nvm 0 ";
+    assertThat(Cli.run(LOOP, command + "--report", page).text())
+        .contains("The prices are placeholders");
+    assertThat(Files.readString(page)).contains("The prices are placeholders");
+    assertThat(Cli.run(LOOP, command + "--ram-price 4").text())
+        .contains("price of flash is a placeholder");
+    assertThat(Cli.run(LOOP, command + "--ram-price 4 --nvm-price 0.1 --report", page).text())
+        .doesNotContain("placeholder");
+    assertThat(Files.readString(page))
+        .doesNotContain("a placeholder", "placeholders", "placeholder cost");
+  }
+
+  @Test
+  void aPipedTraceThatIsNotNamedIsRemarkedOn() {
+    for (String command : List.of("size", "replay")) {
+      String line = command + " --requests 10 --ram 1MiB --nvm 0";
+      assertThat(Cli.run(LOOP, line).err())
+          .contains("Standard input was not read", "spillcache " + command + " -");
+      Cli alone = Cli.run("", line);
+      assertThat(alone.err()).isEmpty();
+      assertThat(alone.text()).contains("No trace was named");
+    }
+  }
+
+  @Test
+  void takesSeveralTracesAndWritesOverNone() throws IOException {
+    Path first = Files.writeString(directory.resolve("a.log"), "1 x 100\n3 y 100\n");
+    Path second = Files.writeString(directory.resolve("b.log"), "2 y 100\n4 x 100\n");
+    Path third = Files.writeString(directory.resolve("c.log"), "5 x 100\n");
+    Path page = directory.resolve("report.html");
+    assertThat(Cli.run("", "size", first, second, "--report", page).text())
+        .contains("4 requests over 3 s, 4 reads, 2 keys");
+    assertThat(Files.readString(page))
+        .contains("for a.log, b.log<")
+        .doesNotContain(directory.toString());
+    // As a shell makes of "--report *.log".
+    assertThat(Cli.run("", "size --report", first, second, third).status()).isEqualTo(2);
+    assertThat(Cli.run("", "size", first, second, "--csv", second).status()).isEqualTo(2);
+    assertThat(first).hasContent("1 x 100\n3 y 100\n");
+  }
+
+  @Test
   void warnsOfTimesThatJump() {
     String options = "--ram 1MiB --nvm 0";
     assertThat(size(LOOP, options).warnings()).noneMatch(text -> text.contains("jump"));
@@ -198,7 +256,7 @@ class SizeCommandTest {
     assertThat(points.get(1).nvmBytesWritten()).isZero();
     assertThat(Cli.run(trace, "size - " + grid).text())
         .contains(
-            "Too large for flash",
+            "Too large for flash counts the items that were lost on leaving RAM",
             "Too large for 1 MiB flash, which takes items up to 256 KiB with their keys: "
                 + dropped
                 + " evictions from 8 MiB RAM.");

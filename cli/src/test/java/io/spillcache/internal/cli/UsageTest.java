@@ -35,6 +35,8 @@ class UsageTest {
           size --admission budget              | needs --dwpd
           size --warm-up 1                     | --warm-up is 1
           size --value-size 8K..1K             | from small to large
+          size - -                             | - is named twice
+          size - --columns size=1+2            | only a key, or a date and a time
           size - --verify                      | needs a regular file
           size --report no/such/dir/r.html     | there is no directory
           size --report same --csv same        | would overwrite

@@ -5,8 +5,10 @@ import io.spillcache.DropReason;
 import io.spillcache.HybridCache;
 import io.spillcache.NvmConfig;
 import io.spillcache.internal.cli.text.Text;
+import io.spillcache.internal.cli.trace.Recorded;
 import io.spillcache.internal.cli.trace.Trace;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.HdrHistogram.Histogram;
@@ -17,6 +19,8 @@ import org.HdrHistogram.Histogram;
  * @param tooLarge writes and fills whose key or value the cache cannot hold
  * @param failedStores writes and fills that found all of RAM pinned
  * @param bytesStored the values' bytes of all writes and fills
+ * @param hitRatio of all keys' reads, also where a recording has only some keys
+ * @param keyShare the share of the keys that a recording has, by which the cache was scaled down
  * @param drops RAM evictions that did not reach flash, by reason
  */
 public record ReplayResult(
@@ -48,7 +52,10 @@ public record ReplayResult(
     Map<String, Long> drops,
     double seconds,
     double requestsPerSecond,
-    Map<String, Latency> latencyMicros) {
+    Map<String, Latency> latencyMicros,
+    double keyShare,
+    List<String> warnings,
+    List<String> assumptions) {
 
   /** Percentiles of one kind of call, in microseconds. */
   public record Latency(long count, double p50, double p99, double p999, double max) {
@@ -76,6 +83,15 @@ public record ReplayResult(
     long hits = tally.ramHits.getTotalCount() + tally.nvmHits.getTotalCount();
     long reads = hits + tally.misses.getTotalCount();
     long requests = reads + tally.writes + tally.deletes;
+    Recorded recorded = trace.recorded();
+    double keyShare = recorded == null ? 1 : recorded.keyShare();
+    // As in sizing, misses are scaled up and not hits, which a few hot keys would sway.
+    double allReads =
+        recorded == null || keyShare == 1 ? reads : Math.max(reads, recorded.totals().reads());
+    double hitRatio =
+        keyShare == 1 || reads == 0
+            ? Text.ratio(hits, reads)
+            : Math.max(0, 1 - (reads - hits) / keyShare / allReads);
     return new ReplayResult(
         trace.name(),
         trace.description(),
@@ -91,7 +107,7 @@ public record ReplayResult(
         tally.ramHits.getTotalCount(),
         tally.nvmHits.getTotalCount(),
         tally.misses.getTotalCount(),
-        Text.ratio(hits, reads),
+        hitRatio,
         Text.ratio(tally.bytesHit, tally.bytesRead),
         tally.wrongValues,
         tally.tooLarge,
@@ -105,6 +121,9 @@ public record ReplayResult(
         drops,
         seconds,
         requests / seconds,
-        latency);
+        latency,
+        keyShare,
+        trace.notes().warnings(),
+        trace.notes().assumptions());
   }
 }

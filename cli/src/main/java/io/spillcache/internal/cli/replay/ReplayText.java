@@ -5,6 +5,7 @@ import io.spillcache.internal.cli.replay.ReplayResult.Latency;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Table;
 import io.spillcache.internal.cli.text.Text;
+import io.spillcache.internal.cli.trace.Notes;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -66,6 +67,10 @@ public final class ReplayText {
     facts.print(out);
     out.println();
     calls(result).print(out);
+    if (!result.assumptions().isEmpty() || !result.warnings().isEmpty()) {
+      out.println();
+      Notes.print(result.assumptions(), result.warnings(), out);
+    }
   }
 
   private static String cache(ReplayResult result) {

@@ -59,6 +59,7 @@ final class Worker {
         tally.writes++;
         store(request);
       }
+      case FILL -> tally.writes++;
       case DELETE -> {
         tally.deletes++;
         remove(request);
@@ -128,7 +129,7 @@ final class Worker {
     try (WriteHandle item =
         request.ttl == 0
             ? cache.allocate(key, size)
-            : cache.allocate(key, size, Duration.ofSeconds(request.ttl))) {
+            : cache.allocate(key, size, Duration.ofMillis(request.ttl))) {
       if (!item.isPresent()) {
         tally.failedStores++;
         remove(request);

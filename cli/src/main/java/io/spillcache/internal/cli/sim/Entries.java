@@ -16,10 +16,10 @@ final class Entries {
     now = sample.at(0).time();
   }
 
-  void set(int key, int valueSize, int ttl) {
+  void set(int key, int valueSize, long ttl) {
     size[key] = valueSize;
     if (expiry.length > 0) {
-      expiry[key] = ttl == 0 ? 0 : now + 1000L * ttl;
+      expiry[key] = ttl == 0 ? 0 : now + ttl;
     }
   }
 

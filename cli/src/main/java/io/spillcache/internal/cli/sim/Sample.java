@@ -1,15 +1,21 @@
 package io.spillcache.internal.cli.sim;
 
 import io.spillcache.internal.cli.text.Progress;
+import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.cli.trace.Op;
+import io.spillcache.internal.cli.trace.Recorded;
 import io.spillcache.internal.cli.trace.Request;
+import io.spillcache.internal.cli.trace.Request.Outcome;
 import io.spillcache.internal.cli.trace.Trace;
+import io.spillcache.internal.record.Subject;
+import io.spillcache.internal.record.Totals;
 import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A trace in memory: all of it if it fits, else every request for the keys whose hash is below a
@@ -34,13 +40,16 @@ public final class Sample {
   private static final int MAX_MARKS = 1 << 15;
   private static final double SHRINK = 0.8;
   private static final Op[] OPS = {Op.READ, Op.WRITE, Op.DELETE};
+  private static final Outcome[] OUTCOMES = Outcome.values();
   private static final int OP_BITS = 2;
+  private static final int TIME_SHIFT = OP_BITS + 2;
   private static final long LATE_MILLIS = 60_000;
 
-  // By request. Keys are numbered from 1, and a time's low bits hold the operation.
+  // By request. Keys are numbered from 1, and a time's low bits hold the operation, and the
+  // outcome if it is its key's first.
   private int[] keyOf = new int[1024];
   private int[] sizeOf = new int[1024];
-  private int[] ttlOf = new int[1024];
+  private long[] ttlOf = new long[1024];
   private long[] timeOf = new long[1024];
   private int kept;
 
@@ -56,16 +65,22 @@ public final class Sample {
   private boolean expires;
   private long lateRequests;
   private long longestGap;
+  private @Nullable Recorded recorded;
 
-  private Sample(Bounds bounds) {
+  private Sample(Bounds bounds, double keyShare) {
     this.bounds = bounds;
-    threshold = (long) (bounds.rate() * 0x1p63);
+    threshold = Subject.threshold(Math.min(bounds.rate(), keyShare));
   }
 
   /** Reads the whole trace, once. */
   public static Sample of(Trace trace, Bounds bounds, Progress progress) {
-    Sample sample = new Sample(bounds);
+    Recorded start = trace.recorded();
+    Sample sample = new Sample(bounds, start == null ? 1 : start.keyShare());
     sample.read(trace, progress);
+    sample.recorded = trace.recorded();
+    if (sample.recorded != null && sample.recorded.keyShare() < 1) {
+      sample.scaleUp(sample.recorded.totals());
+    }
     return sample;
   }
 
@@ -95,7 +110,7 @@ public final class Sample {
         reads++;
         readBytes += (double) request.size;
       }
-      if (request.id >>> 1 <= threshold) {
+      if (request.id >>> 1 <= threshold && request.op != Op.FILL) {
         keep(request, time);
         while (kept >= bounds.requests() || keys >= bounds.keys()) {
           shrink();
@@ -107,6 +122,27 @@ public final class Sample {
     numbers.trim();
   }
 
+  /** Makes the totals those of all keys, of which a recording has only the counts. */
+  private void scaleUp(Totals totals) {
+    Mark end = end();
+    double reads = Math.max(1, Text.ratio(totals.reads(), end.reads()));
+    double others = Math.max(1, Text.ratio(totals.writes(), end.requests() - end.reads()));
+    marks.replaceAll(
+        mark ->
+            new Mark(
+                Math.round(reads * mark.reads())
+                    + Math.round(others * (mark.requests() - mark.reads())),
+                Math.round(reads * mark.reads()),
+                reads * mark.readBytes(),
+                mark.time(),
+                mark.kept()));
+  }
+
+  /** The cache that the trace was recorded from, or null. */
+  public @Nullable Recorded recorded() {
+    return recorded;
+  }
+
   /** Whether the times jump, back or ahead, by so much that rates taken from them mislead. */
   public boolean timesJump() {
     Mark last = marks.get(marks.size() - 1);
@@ -115,8 +151,10 @@ public final class Sample {
         || (longestGap > LATE_MILLIS && longestGap > span / 2);
   }
 
+  @SuppressWarnings("EnumOrdinal")
   private void keep(Request request, long time) {
     int key = numbers.get(request.id);
+    Outcome first = key == 0 ? request.outcome : Outcome.UNTOLD;
     if (key == 0) {
       key = ++keys;
       if (key == idOf.length) {
@@ -137,7 +175,9 @@ public final class Sample {
     sizeOf[kept] = (int) Math.min(Integer.MAX_VALUE, request.size);
     ttlOf[kept] = request.ttl;
     timeOf[kept++] =
-        (time << OP_BITS) | (request.op == Op.READ ? 0 : request.op == Op.WRITE ? 1 : 2);
+        (time << TIME_SHIFT)
+            | ((long) first.ordinal() << OP_BITS)
+            | (request.op == Op.READ ? 0 : request.op == Op.WRITE ? 1 : 2);
     expires |= request.ttl > 0;
   }
 
@@ -222,12 +262,17 @@ public final class Sample {
     return sizeOf[request];
   }
 
-  int ttl(int request) {
+  long ttl(int request) {
     return ttlOf[request];
   }
 
   long time(int request) {
-    return timeOf[request] >>> OP_BITS;
+    return timeOf[request] >>> TIME_SHIFT;
+  }
+
+  /** What became of a key's first request in the recorded cache. */
+  Outcome firstOutcome(int request) {
+    return OUTCOMES[(int) timeOf[request] >>> OP_BITS & 3];
   }
 
   Op op(int request) {

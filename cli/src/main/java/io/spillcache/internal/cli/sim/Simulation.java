@@ -3,6 +3,7 @@ package io.spillcache.internal.cli.sim;
 import io.spillcache.HybridCache;
 import io.spillcache.internal.cli.sim.Sample.Mark;
 import io.spillcache.internal.cli.trace.Op;
+import io.spillcache.internal.cli.trace.Request.Outcome;
 import io.spillcache.internal.ram.Item;
 import io.spillcache.internal.ram.RamGeometry;
 import java.util.Arrays;
@@ -16,27 +17,34 @@ public final class Simulation {
     boolean hits(int key);
 
     /** Stores a value, or returns false if it is too large. */
-    boolean store(int key, int size, int ttl);
+    boolean store(int key, int size, long ttl);
 
     void remove(int key);
   }
 
   private final Sample sample;
+  private final Start.Held held;
   private final Entries entries;
   private final int[] missesOf;
   private final FlashModel.Counts nvm = new FlashModel.Counts();
   private double missedBytes;
   private long tooLarge;
 
-  private Simulation(Sample sample) {
+  private Simulation(Sample sample, Start.Held held) {
     this.sample = sample;
+    this.held = held;
     entries = new Entries(sample);
     missesOf = new int[entries.size.length];
   }
 
-  /** Predicts a cache, counting from {@code warm} on. */
+  /** Predicts a cache that starts empty, counting from {@code warm} on. */
   public static Prediction predict(Sample sample, Mark warm, Setup setup) {
-    Simulation simulation = new Simulation(sample);
+    return predict(sample, Start.EMPTY, warm, setup);
+  }
+
+  /** Predicts a cache, counting from {@code warm} on. */
+  public static Prediction predict(Sample sample, Start start, Mark warm, Setup setup) {
+    Simulation simulation = new Simulation(sample, start.heldBy(setup));
     Hybrid cache = simulation.new Hybrid(setup);
     simulation.warmUp(cache, warm);
     simulation.run(cache, warm.kept(), sample.end().kept());
@@ -44,8 +52,8 @@ public final class Simulation {
   }
 
   /** Predicts a cache that never evicts and takes any object, which no real one can beat. */
-  public static Prediction best(Sample sample, Mark warm) {
-    Simulation simulation = new Simulation(sample);
+  public static Prediction best(Sample sample, Start start, Mark warm) {
+    Simulation simulation = new Simulation(sample, start.heldBy(Setup.ramOnly(Long.MAX_VALUE)));
     Model cache = simulation.new Boundless();
     simulation.warmUp(cache, warm);
     simulation.run(cache, warm.kept(), sample.end().kept());
@@ -74,8 +82,12 @@ public final class Simulation {
         if (cache.hits(key)) {
           continue;
         }
-        missesOf[key]++;
-        missedBytes += size;
+        Outcome outcome = held.outcome(sample.firstOutcome(i), sample.hash(key));
+        if (outcome == Outcome.MISS) {
+          missesOf[key]++;
+          missedBytes += size;
+        }
+        nvm.hits += outcome == Outcome.FLASH_HIT ? 1 : 0;
       }
       if ((op == Op.WRITE || size > 0) && !cache.store(key, size, sample.ttl(i))) {
         tooLarge++;
@@ -156,7 +168,7 @@ public final class Simulation {
     }
 
     @Override
-    public boolean store(int key, int size, int ttl) {
+    public boolean store(int key, int size, long ttl) {
       if (size > maxValueSize || sample.keySize(key) > HybridCache.MAX_KEY_SIZE) {
         return false;
       }
@@ -188,7 +200,7 @@ public final class Simulation {
     }
 
     @Override
-    public boolean store(int key, int size, int ttl) {
+    public boolean store(int key, int size, long ttl) {
       entries.set(key, size, ttl);
       present[key] = true;
       return true;

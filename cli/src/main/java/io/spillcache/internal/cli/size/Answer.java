@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  * @param recommendation null if no point reaches the target within the limit
  * @param recommendedJava its configuration
  * @param ramAlone about the smallest cache without flash that reaches the target, if any does
+ * @param today the recorded cache, or null if the trace is no recording
+ * @param assumptions what the trace does not say, and the figures rest on
  */
 public record Answer(
     Facts trace,
@@ -22,7 +24,9 @@ public record Answer(
     @Nullable Point recommendation,
     @Nullable String recommendedJava,
     @Nullable Point ramAlone,
-    List<String> warnings) {
+    List<String> warnings,
+    List<String> assumptions,
+    @Nullable Today today) {
 
   /**
    * The trace. Under sampling, keys and footprint are estimates.

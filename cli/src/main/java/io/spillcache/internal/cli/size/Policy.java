@@ -5,6 +5,8 @@ import io.spillcache.internal.cli.sim.Setup;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.nvm.AdmissionControl.Rule;
+import io.spillcache.internal.record.Subject;
+import io.spillcache.internal.settings.Notation;
 import java.math.BigDecimal;
 
 /**
@@ -18,6 +20,15 @@ public record Policy(BuiltInAdmission admission, boolean budgeted) {
 
   /** The cache may borrow 2% over its budget, and must still keep within the limit. */
   private static final double BUDGET_MARGIN = 0.97;
+
+  /** A recorded cache's admission, without its budget. The user's own policy stands as "all". */
+  public static Policy of(Subject cache) {
+    try {
+      return new Policy((BuiltInAdmission) Notation.admission(cache.admission()), false);
+    } catch (IllegalArgumentException custom) {
+      return ALL;
+    }
+  }
 
   String name() {
     if (budgeted) {

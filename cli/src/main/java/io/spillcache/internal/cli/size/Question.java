@@ -9,11 +9,13 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the user wants to know. Empty lists of sizes are chosen from the trace's footprint.
+ * What the user wants to know. Empty lists are chosen from the trace: its footprint, and the cache
+ * that it was recorded from.
  *
  * @param targetHitRatio null for a share of the best that any cache could do
  * @param dwpd the endurance limit in drive writes per day, or null for none
  * @param warmUp the share of the requests to leave out of the figures
+ * @param fromEmpty whether to disregard what a recorded cache held at the start
  */
 public record Question(
     List<Long> ram,
@@ -22,12 +24,14 @@ public record Question(
     @Nullable Double targetHitRatio,
     @Nullable Double dwpd,
     double warmUp,
+    boolean fromEmpty,
     Prices prices) {
   /** The most points that a run takes. */
   public static final int MAX_POINTS = 400;
 
-  /** Prices per GiB. */
-  public record Prices(double ram, double nvm, String currency) {
+  /** Prices per GiB. One that the user has not given is a placeholder. */
+  public record Prices(
+      double ram, double nvm, String currency, boolean ramGiven, boolean nvmGiven) {
     /** The flash index is in memory beside the RAM tier, so it is paid for as RAM. */
     double of(long ramBytes, long nvmIndexBytes, long nvmBytes) {
       return ((ramBytes + nvmIndexBytes) * ram + nvmBytes * nvm) / (1 << 30);
@@ -54,7 +58,7 @@ public record Question(
   public Question {
     long rams = ram.isEmpty() ? Grid.RAM_SIZES : ram.size();
     long nvms = nvm.isEmpty() ? Grid.MAX_NVM_SIZES : nvm.size();
-    long points = rams * nvms * policies.size();
+    long points = rams * nvms * Math.max(1, policies.size());
     if (points > MAX_POINTS) {
       throw new BadInputException(
           "the grid has "

@@ -5,9 +5,15 @@ import io.spillcache.internal.cli.sim.Sample;
 import io.spillcache.internal.cli.sim.Sample.Mark;
 import io.spillcache.internal.cli.sim.Setup;
 import io.spillcache.internal.cli.sim.Simulation;
+import io.spillcache.internal.cli.sim.Start;
 import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Progress;
+import io.spillcache.internal.cli.text.Text;
+import io.spillcache.internal.cli.trace.Notes;
+import io.spillcache.internal.cli.trace.Recorded;
+import io.spillcache.internal.cli.trace.Trace;
 import io.spillcache.internal.nvm.RecordLayout;
+import io.spillcache.internal.record.Subject;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -18,7 +24,9 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Predicts every point of the grid, and picks one. */
@@ -37,6 +45,9 @@ public final class Sizing {
   private final Sample sample;
   private final Question question;
   private final Progress progress;
+  private final Start start;
+  private final @Nullable Recorded recorded;
+  private final List<Policy> policies;
   private final Mark warm;
   private final double seconds;
   private final long footprint;
@@ -50,20 +61,31 @@ public final class Sizing {
     this.progress = progress;
     warm = sample.at(question.warmUp());
     seconds = (sample.end().time() - warm.time()) / 1e3;
-    footprint = sample.footprint(RecordLayout.HEADER_BYTES);
+    recorded = sample.recorded();
+    start = question.fromEmpty() ? Start.EMPTY : Start.of(sample);
+    policies =
+        question.policies().isEmpty()
+            ? List.of(recorded == null ? Policy.ALL : Policy.of(recorded.cache()))
+            : question.policies();
+    footprint = Math.max(start.bytes(), sample.footprint(RecordLayout.HEADER_BYTES));
     if (seconds == 0 && question.policies().contains(Policy.BUDGET)) {
       throw new BadInputException(
           "--admission budget needs a trace that spans some time: give --rate");
     }
   }
 
-  public Answer answer(String name, String format) {
+  /** Answers for the trace that the sample was read from. */
+  public Answer answer(Trace trace) {
     runGrid();
+    Today today = recorded == null ? null : today(recorded, trace.notes());
+    runs.sort(
+        Comparator.comparingLong((Run run) -> run.setup().ramBytes())
+            .thenComparingLong(run -> run.setup().nvmBytes()));
     List<Point> points = runs.stream().map(Run::point).toList();
     double best =
         points.stream()
             .mapToDouble(Point::hitRatio)
-            .reduce(Simulation.best(sample, warm).hitRatio(), Math::max);
+            .reduce(Simulation.best(sample, start, warm).hitRatio(), Math::max);
     double target =
         Objects.requireNonNullElse(
             question.targetHitRatio(), Math.floor(1000 * DEFAULT_TARGET_SHARE * best) / 1000);
@@ -75,7 +97,7 @@ public final class Sizing {
                     .thenComparingDouble(run -> -run.point().hitRatio()));
     Point recommendation = choice.map(Run::point).orElse(null);
     return new Answer(
-        facts(name, format),
+        facts(trace.name(), trace.description()),
         question.prices(),
         target,
         question.targetHitRatio() != null,
@@ -85,7 +107,12 @@ public final class Sizing {
         recommendation,
         choice.map(run -> Policy.java(run.setup())).orElse(null),
         target <= best ? ramAlone(target) : null,
-        Warnings.of(sample, seconds, question, runs, recommendation));
+        Stream.concat(
+                trace.notes().warnings().stream(),
+                Warnings.of(sample, seconds, question, runs, recommendation, today).stream())
+            .toList(),
+        trace.notes().assumptions(),
+        today);
   }
 
   private Answer.Facts facts(String name, String format) {
@@ -109,8 +136,10 @@ public final class Sizing {
   }
 
   private void runGrid() {
-    List<Long> rams = question.ram().isEmpty() ? Grid.ram(footprint) : question.ram();
-    List<Long> nvms = question.nvm().isEmpty() ? Grid.nvm(footprint) : question.nvm();
+    List<Long> rams =
+        question.ram().isEmpty() ? with(Grid.ram(footprint), Subject::ramBytes) : question.ram();
+    List<Long> nvms =
+        question.nvm().isEmpty() ? with(Grid.nvm(footprint), Subject::nvmBytes) : question.nvm();
     runs.addAll(run(rams, nvms));
     Double limit = question.dwpd();
     if (question.nvm().isEmpty() && limit != null) {
@@ -128,9 +157,45 @@ public final class Sizing {
         runs.addAll(run(rams, List.of(enough)));
       }
     }
-    runs.sort(
-        Comparator.comparingLong((Run run) -> run.setup().ramBytes())
-            .thenComparingLong(run -> run.setup().nvmBytes()));
+  }
+
+  /** Sizes in order, with the recorded cache's among them. */
+  private List<Long> with(List<Long> sizes, Function<Subject, Long> todays) {
+    return Stream.concat(
+            sizes.stream(), Stream.ofNullable(recorded).map(Recorded::cache).map(todays))
+        .distinct()
+        .sorted()
+        .toList();
+  }
+
+  /** The recorded cache, which is also a point of any grid that the user has left to us. */
+  private Today today(Recorded from, Notes notes) {
+    Subject cache = from.cache();
+    Policy policy = Policy.of(cache);
+    Setup setup =
+        new Setup(cache.ramBytes(), cache.nvmBytes(), policy.admission(), cache.writeBudget());
+    Run today = runs.stream().filter(run -> run.setup().equals(setup)).findAny().orElse(null);
+    if (today == null) {
+      planned++;
+      today = run(setup, cache.nvmBytes() == 0 ? "none" : policy.name());
+      if (question.ram().isEmpty() && question.nvm().isEmpty()) {
+        runs.add(today);
+      }
+    }
+    if (cache.admission().equals(Subject.CUSTOM)) {
+      notes.assume(
+          "policy", "The cache has an admission policy of its own, which is simulated as all.");
+    }
+    if (start.bytes() > 0) {
+      notes.assume(
+          "start",
+          "The cache held "
+              + Text.count(cache.itemsHeld(), "item")
+              + " when the recording began. Smaller sizes start with a part of them, and larger ones"
+              + " with no more, so both do a little better than shown. A longer recording narrows that.");
+    }
+    return new Today(
+        today.point(), Text.ratio(from.totals().hits(), from.totals().reads()), start.bytes() > 0);
   }
 
   private List<Run> run(List<Long> rams, List<Long> nvms) {
@@ -138,7 +203,7 @@ public final class Sizing {
     double dwpd = Objects.requireNonNullElse(question.dwpd(), 0.0);
     for (long ram : rams) {
       for (long nvm : nvms) {
-        for (Policy policy : nvm == 0 ? List.of(Policy.ALL) : question.policies()) {
+        for (Policy policy : nvm == 0 ? List.of(Policy.ALL) : policies) {
           tasks.add(() -> run(policy.setup(ram, nvm, dwpd), nvm == 0 ? "none" : policy.name()));
         }
       }
@@ -160,7 +225,7 @@ public final class Sizing {
   }
 
   private Run run(Setup setup, String admission) {
-    Prediction prediction = Simulation.predict(sample, warm, setup);
+    Prediction prediction = Simulation.predict(sample, start, warm, setup);
     int done = finished.incrementAndGet();
     progress.update((double) done / planned, done, "cache");
     return new Run(

@@ -2,6 +2,7 @@ package io.spillcache.internal.cli.size;
 
 import io.spillcache.internal.cli.text.Table;
 import io.spillcache.internal.cli.text.Text;
+import io.spillcache.internal.cli.trace.Notes;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,7 +15,7 @@ public final class TextReport {
     Table facts = new Table(2);
     facts.row("Trace", answer.trace().name() + " (" + answer.trace().format() + ")");
     facts.row("", Wording.trace(answer.trace()));
-    facts.row("Method", Wording.method(answer.trace()));
+    facts.row("Method", Wording.method(answer));
     facts.row("Prices", Wording.prices(answer.pricesPerGiB()));
     facts.print(out);
     out.println();
@@ -23,22 +24,24 @@ public final class TextReport {
     List<List<String>> rows = Wording.table(answer);
     for (int i = 0; i < rows.size(); i++) {
       List<String> row = new ArrayList<>(rows.get(i));
-      row.add(i == 0 ? "" : Wording.remark(answer, answer.points().get(i - 1)));
+      row.add(i == 0 ? "" : String.join(", ", Wording.remarks(answer, answer.points().get(i - 1))));
       table.row(row);
     }
     table.print(out);
+    Wording.tooLarge(answer).forEach(out::println);
     out.println();
 
     out.println(
         (answer.recommendation() == null ? "" : "Recommended: ") + Wording.headline(answer) + ".");
     Wording.findings(answer).forEach(sentence -> out.println("  " + Text.printable(sentence)));
+    List<String> assumptions = Wording.assumptions(answer);
+    if (!assumptions.isEmpty() || !answer.warnings().isEmpty()) {
+      out.println();
+      Notes.print(assumptions, answer.warnings(), out);
+    }
     if (answer.recommendedJava() != null) {
       out.println();
       out.println(answer.recommendedJava());
-    }
-    if (!answer.warnings().isEmpty()) {
-      out.println();
-      answer.warnings().forEach(warning -> out.println("Warning: " + warning));
     }
   }
 }

@@ -36,10 +36,13 @@ public record Verification(
     }
 
     double writtenError() {
-      long difference = predicted.nvmBytesWritten() - replayed.nvmBytesWritten();
-      return replayed.nvmBytesWritten() == 0
-          ? Long.signum(difference)
-          : Text.ratio(difference, replayed.nvmBytesWritten());
+      long difference = predicted.nvmBytesWritten() - written();
+      return written() == 0 ? Long.signum(difference) : Text.ratio(difference, written());
+    }
+
+    /** What the replay wrote, scaled up to all keys. */
+    long written() {
+      return Math.round(replayed.nvmBytesWritten() / replayed.keyShare());
     }
   }
 
@@ -104,7 +107,7 @@ public record Verification(
           hundredths("%.2f%%", c.replayed().hitRatio()),
           hundredths("%+.2f", c.hitRatioError()),
           flash ? Sizes.format(point.nvmBytesWritten()) : "-",
-          flash ? Sizes.format(c.replayed().nvmBytesWritten()) : "-",
+          flash ? Sizes.format(c.written()) : "-",
           flash ? hundredths("%+.1f%%", c.writtenError()) : "-");
     }
     table.printMarkdown(out);

@@ -21,19 +21,41 @@ final class Warnings {
   private static final int FEWEST_KEYS = 2000;
   private static final int FEWEST_RAM_ITEMS = 200;
   private static final double LARGEST_ERROR = 0.0075;
+  private static final double LARGEST_MISMATCH = 0.02;
   private static final double SHORT_SECONDS = 3600;
 
   private Warnings() {}
 
   /** {@code seconds} is the time that the figures cover, which leaves out the warm-up. */
   static List<String> of(
-      Sample sample, double seconds, Question question, List<Run> runs, @Nullable Point choice) {
+      Sample sample,
+      double seconds,
+      Question question,
+      List<Run> runs,
+      @Nullable Point choice,
+      @Nullable Today today) {
     List<String> warnings = new ArrayList<>();
     doubtSample(sample, runs)
-        .map(why -> "The sample is too small to trust: " + why + ". Check a point with replay.")
+        .map(
+            why ->
+                "The sample is too small to trust: "
+                    + why
+                    + (today == null
+                        ? ". Check a point with replay."
+                        : ". Record a larger share of the keys, or for longer."))
         .ifPresent(warnings::add);
     if (runs.get(0).prediction().reads() == 0) {
       warnings.add("There are no reads to measure, so every hit ratio is 0.");
+    }
+    if (today != null
+        && question.warmUp() == 0
+        && Math.abs(today.predicted().hitRatio() - today.liveHitRatio()) > LARGEST_MISMATCH) {
+      warnings.add(
+          "Today's sizes are predicted to hit "
+              + Text.percent(today.predicted().hitRatio())
+              + ", but the cache hit "
+              + Text.percent(today.liveHitRatio())
+              + ", so other points may be as far off. The prediction is for one cache, with one pool and a device that keeps up.");
     }
     doubtSpan(seconds, question).ifPresent(warnings::add);
     if (sample.timesJump()) {
@@ -106,7 +128,9 @@ final class Warnings {
 
   private static String tooLargeToStore(Point point) {
     return String.format(
-        "Too large to store with %s RAM, which takes values up to %s and keys up to %s: %s.",
+        "Some values are too large to store with %s RAM, which takes values up to %s and keys up to"
+            + " %s. That cache would refuse %s to store one, and reads of those keys miss. More RAM"
+            + " takes larger values.",
         Sizes.format(point.ramBytes()),
         Sizes.format(RamGeometry.of(point.ramBytes()).maxValueSize()),
         Sizes.format(HybridCache.MAX_KEY_SIZE),
@@ -115,7 +139,8 @@ final class Warnings {
 
   private static String tooLargeForFlash(Point point) {
     return String.format(
-        "Too large for %s flash, which takes items up to %s with their keys: %s from %s RAM.",
+        "Too large for %s flash, which takes items up to %s with their keys: %s from %s RAM."
+            + " Such an item is lost when RAM evicts it. More flash takes larger items.",
         Sizes.format(point.nvmBytes()),
         Sizes.format(LogGeometry.ofFile(point.nvmBytes()).maxRecordBytes()),
         Text.count(point.nvmTooLarge(), "eviction"),

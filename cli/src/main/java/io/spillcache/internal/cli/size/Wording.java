@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The sentences and table cells that the terminal and the page share. */
@@ -30,7 +31,8 @@ final class Wording {
         + " of objects";
   }
 
-  static String method(Answer.Facts trace) {
+  static String method(Answer answer) {
+    Answer.Facts trace = answer.trace();
     return (trace.sampled()
             ? "sampled by key hash: "
                 + Text.number(100 * trace.sampleRate())
@@ -39,7 +41,9 @@ final class Wording {
                 + ")"
             : "every request simulated")
         + (trace.warmUpRequests() == 0
-            ? ", from an empty cache"
+            ? (answer.today() != null && answer.today().startedWarm()
+                ? ", from what the cache held"
+                : ", from an empty cache")
             : ", the first " + Text.count(trace.warmUpRequests()) + " left out as warm-up");
   }
 
@@ -48,6 +52,42 @@ final class Wording {
         + " a GiB of RAM, "
         + prices.exact(prices.nvm())
         + " a GiB of flash";
+  }
+
+  /** That the costs are made up, unless the user gave both prices. */
+  static List<String> placeholders(Question.Prices prices) {
+    if (prices.ramGiven() && prices.nvmGiven()) {
+      return List.of();
+    } else if (prices.ramGiven() || prices.nvmGiven()) {
+      return List.of(
+          prices.ramGiven()
+              ? "The price of flash is a placeholder: give yours with --nvm-price."
+              : "The price of RAM is a placeholder: give yours with --ram-price.");
+    }
+    return List.of("The prices are placeholders: give yours with --ram-price and --nvm-price.");
+  }
+
+  /** All that the answer assumes, a sentence each. */
+  static List<String> assumptions(Answer answer) {
+    return Stream.concat(
+            answer.assumptions().stream(), placeholders(answer.pricesPerGiB()).stream())
+        .toList();
+  }
+
+  /** What the table's columns for items that do not fit mean, if it has them. */
+  static List<String> tooLarge(Answer answer) {
+    List<String> sentences = new ArrayList<>();
+    if (answer.points().stream().anyMatch(p -> p.tooLarge() > 0)) {
+      sentences.add(
+          "Too large counts the times that a value could not be stored at all, being bigger than a"
+              + " cache with that much RAM takes.");
+    }
+    if (answer.points().stream().anyMatch(p -> p.nvmTooLarge() > 0)) {
+      sentences.add(
+          "Too large for flash counts the items that were lost on leaving RAM, being bigger than a"
+              + " quarter of that flash size.");
+    }
+    return sentences;
   }
 
   /** Such as "a hit ratio of 90% within 3 drive writes a day". */
@@ -82,6 +122,19 @@ final class Wording {
           "It " + performance(choice) + ", and costs " + prices.format(choice.cost()) + ".");
     } else {
       sentences.addAll(nearMisses(answer));
+    }
+    Today today = answer.today();
+    if (today != null) {
+      sentences.add(
+          "Today's cache, with "
+              + today.predicted().label()
+              + ", costs "
+              + prices.format(today.predicted().cost())
+              + ". It hit "
+              + Text.percent(today.liveHitRatio())
+              + " while it recorded, and is predicted at "
+              + Text.percent(today.predicted().hitRatio())
+              + ".");
     }
     sentences.add(
         "The best that any cache could do on this trace is "
@@ -178,11 +231,17 @@ final class Wording {
   }
 
   /** What to say beside a point's row, if anything. */
-  static String remark(Answer answer, Point point) {
-    if (point.equals(answer.recommendation())) {
-      return "recommended";
+  static List<String> remarks(Answer answer, Point point) {
+    List<String> remarks = new ArrayList<>();
+    if (answer.today() != null && point.equals(answer.today().predicted())) {
+      remarks.add("today");
     }
-    return point.endures(answer.dwpdLimit()) ? "" : "over limit";
+    if (point.equals(answer.recommendation())) {
+      remarks.add("recommended");
+    } else if (!point.endures(answer.dwpdLimit())) {
+      remarks.add("over limit");
+    }
+    return remarks;
   }
 
   private static Function<Point, String> ofFlash(Function<Point, String> cell) {

@@ -4,45 +4,106 @@ import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Text;
 import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Pattern;
 
 /** What a column of a text trace can mean, and the names by which a header says so. */
 public enum Column {
   KEY(
+      Map.of(),
       "key cachekey",
       "objid objectid obj object itemid item lbn lba block blockid url uri path",
-      "id"),
-  OP("op operation optype opcode", "cmd command method action verb rw", "type requesttype"),
+      "requesturi requesturl clientrequesturi httpurl fullurl urlfull urloriginal",
+      "requestpath urlpath uripath csuristem csuri clientrequestpath httppath",
+      "keyname keyhash keyid objectkey objectname itemkey entrykey",
+      "id",
+      "resource filename filepath file request"),
+  OP(
+      Map.of(),
+      "op operation optype opcode",
+      "cmd command method action verb rw",
+      "opname operationname operationtype httpmethod requestmethod csmethod clientrequestmethod",
+      "type requesttype",
+      "event eventtype eventname"),
   SIZE(
+      Name.SIZE_UNITS,
       "size valuesize valsize objsize objectsize itemsize sizebytes valuebytes valuesizebytes",
-      "bytes length len valuelength valuelen contentlength"),
-  KEY_SIZE("keysize keylength keylen keybytes"),
+      "bytes length len valuelength valuelen contentlength",
+      "bodybytessent responsesize responsebytes responselength respsize edgeresponsebytes",
+      "bytessent sentbytes scbytes bytesout",
+      "iosize payloadsize payloadbytes payloadlength entrysize datasize bodysize bodybytes filesize"
+          + " blobsize kb kbytes"),
+  KEY_SIZE(Map.of(), "keysize keylength keylen keybytes"),
   TIME(
-      "time timestamp optime ts datetime epoch seconds unixtime requesttime clocktime times timesec"
-          + " timeseconds timems timestampms tsms epochms timeus timestampus timens timestampns"),
-  COUNT("opcount", "count"),
-  TTL("ttl ttls ttlsec ttlseconds");
+      Name.TIME_UNITS,
+      "time timestamp optime ts datetime epoch seconds unixtime requesttime clocktime",
+      "eventtime logtime loggedat accesstime accessedat starttime timelocal timeiso8601 epochtime"
+          + " uptime nanotime currenttime edgestarttimestamp",
+      "date"),
+  COUNT(Map.of(), "opcount", "count"),
+  TTL(Name.TIME_UNITS, "ttl", "timetolive cachettl maxage expiresin expireafter expireafterwrite"),
+  STATUS(Map.of(), "status scstatus statuscode httpstatus edgeresponsestatus");
 
-  private static final Pattern PUNCTUATION = Pattern.compile("[^a-z0-9\\x80-\\uffff]");
+  /** How much worse the end of a nested name, as in {@code request.uri}, fits than a whole one. */
+  private static final int NESTED = 100;
 
-  private final String names;
+  @SuppressWarnings("ImmutableEnumChecker") // Neither is changed after the constructor.
+  private final Map<String, Long> units;
 
-  /** Each argument lists names of one rank: a header that has both "key" and "id" means "key". */
-  Column(String... ranks) {
-    names = " " + String.join(" | ", ranks) + " ";
+  @SuppressWarnings("ImmutableEnumChecker")
+  private final Map<String, Integer> ranks = new HashMap<>();
+
+  /** Each of {@code names} lists those of one rank: a header with "key" and "id" means "key". */
+  Column(Map<String, Long> units, String... names) {
+    this.units = units;
+    for (int rank = 0; rank < names.length; rank++) {
+      for (String name : names[rank].split(" ", -1)) {
+        ranks.put(name, rank);
+      }
+    }
   }
 
-  /** How well a header's name fits: lower is better, and -1 not at all. */
+  /** How well a header's name fits, with or without a unit: lower is better, and -1 not at all. */
   int rank(String header) {
-    int at = names.indexOf(" " + normalize(header) + " ");
-    return at < 0 ? -1 : (int) names.chars().limit(at).filter(c -> c == '|').count();
+    String name = Name.normalize(header);
+    Integer rank = ranks.get(name);
+    if (rank == null) {
+      rank = ranks.get(stem(name, unitAtEnd(name)));
+    }
+    if (rank != null) {
+      return rank;
+    }
+    String leaf = header.substring(header.lastIndexOf('.') + 1);
+    int nested = leaf.equals(header) || leaf.equalsIgnoreCase("id") ? -1 : rank(leaf);
+    return nested < 0 ? -1 : nested + NESTED;
   }
 
-  /** A name without its case, blanks and punctuation. */
-  static String normalize(String name) {
-    return PUNCTUATION.matcher(name.toLowerCase(Locale.ROOT)).replaceAll("");
+  /** The unit that a name gives, in bytes or nanoseconds, or 0 if it gives none. */
+  long unit(String header) {
+    String name = Name.normalize(header);
+    Long unit = units.get(unitAtEnd(name));
+    if (unit == null
+        && (Name.words(header).size() > 1 || name.equals("kb") || name.equals("kbytes"))) {
+      unit = units.get(Name.lastWord(header));
+    }
+    boolean plural = name.equals("times") || name.equals("timestamps");
+    return unit == null || plural ? 0 : unit;
+  }
+
+  /** The unit that follows one of this column's names, or nothing. */
+  private String unitAtEnd(String name) {
+    return units.keySet().stream()
+        .filter(unit -> name.endsWith(unit) && ranks.containsKey(stem(name, unit)))
+        .findFirst()
+        .orElse("");
+  }
+
+  private String stem(String name, String unit) {
+    String stem = name.substring(0, name.length() - unit.length());
+    return !unit.isEmpty() && stem.endsWith("in") && !ranks.containsKey(stem)
+        ? stem.substring(0, stem.length() - 2)
+        : stem;
   }
 
   /** Reads a mapping such as {@code key=url,size=3,time=none}. */
@@ -52,7 +113,7 @@ public enum Column {
       String[] sides = pair.split("=", 2);
       Column column =
           Arrays.stream(values())
-              .filter(c -> normalize(c.name()).equals(normalize(sides[0])))
+              .filter(c -> Name.normalize(c.name()).equals(Name.normalize(sides[0])))
               .findAny()
               .orElse(null);
       if (column == null || sides.length < 2 || sides[1].isBlank()) {

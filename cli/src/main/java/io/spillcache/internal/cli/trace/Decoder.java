@@ -1,6 +1,7 @@
 package io.spillcache.internal.cli.trace;
 
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** One format's reader. */
 interface Decoder {
@@ -11,4 +12,19 @@ interface Decoder {
   String position();
 
   String description();
+
+  /** Whether the requests have times. */
+  default boolean isTimed() {
+    return true;
+  }
+
+  /** Whether a request may leave something for {@link Completion} to fill in. */
+  default boolean leavesGaps() {
+    return true;
+  }
+
+  /** The cache behind a recording, with its counts so far. */
+  default @Nullable Recorded recorded() {
+    return null;
+  }
 }

@@ -2,43 +2,23 @@ package io.spillcache.internal.cli.trace;
 
 import io.spillcache.internal.cli.text.Text;
 import java.math.BigDecimal;
-import java.util.Set;
+import java.math.RoundingMode;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
-/** Reads numbers and operations in the ways that people and spreadsheets spell them. */
+/** Reads numbers in the ways that people and spreadsheets spell them. */
 final class Fields {
+  private static final long MAX_SIZE = 1L << 50;
+  private static final long MAX_TTL = 1000L * Integer.MAX_VALUE;
   private static final Pattern ROUNDED = Pattern.compile("\\d[.,]\\d{1,5}E\\+[1-9]\\d");
   private static final Pattern NUMBER =
       Pattern.compile("[+-]?(\\d{1,30}(\\.\\d{0,30})?|\\.\\d{1,30})([eE][+-]?\\d{1,2})?");
   private static final Pattern GROUPED = Pattern.compile("[1-9]\\d{0,2}([.,'\\h]\\d{3}){1,6}");
 
-  // The hexadecimal names are SCSI's READ and WRITE commands, which block traces record.
-  private static final Set<String> READS =
-      Set.of("get", "gets", "getlease", "mget", "read", "r", "head", "08", "28", "88", "a8");
-  private static final Set<String> WRITES =
-      Set.of(
-          "set",
-          "setlease",
-          "setex",
-          "add",
-          "replace",
-          "cas",
-          "append",
-          "prepend",
-          "incr",
-          "decr",
-          "write",
-          "w",
-          "put",
-          "post",
-          "insert",
-          "update",
-          "0a",
-          "2a",
-          "8a",
-          "aa");
-  private static final Set<String> DELETES = Set.of("delete", "del", "remove");
+  private static final Pattern UNKNOWN = Pattern.compile("(?i)|-|-1|-1\\.0+|null|\\\\N");
+  private static final Pattern DURATION = Pattern.compile("(\\d{1,18}(?:\\.\\d{1,9})?) ?([a-z]+)");
 
   private Fields() {}
 
@@ -54,7 +34,7 @@ final class Fields {
     }
     String text = row.text(field);
     if (GROUPED.matcher(text).matches()) {
-      throw bad(column, text, "but a thousands separator is ambiguous: write digits alone");
+      throw grouped(column, text);
     }
     if (isNumber(text)) {
       BigDecimal number = new BigDecimal(text);
@@ -67,12 +47,73 @@ final class Fields {
     throw bad(column, text, "but must be a whole number from 0 to " + Text.count(max));
   }
 
-  static @Nullable Op op(String text) {
-    String name = Column.normalize(text).replaceFirst("^0x", "");
-    if (READS.contains(name)) {
-      return Op.READ;
+  /** Whether a field says that its value is not known. */
+  static boolean isUnknown(String text) {
+    return UNKNOWN.matcher(text).matches();
+  }
+
+  /** A size in bytes, from a number of {@code unit}s. */
+  static long bytes(Row row, int field, long unit) throws Malformed {
+    return unit == 1
+        ? whole(row, field, Column.SIZE, MAX_SIZE)
+        : scaled(Column.SIZE, row.text(field), BigDecimal.valueOf(unit), MAX_SIZE);
+  }
+
+  /**
+   * A time to live in milliseconds, from a number of units of {@code nanos}, or from the likes of
+   * {@code 30s} and {@code PT5M}.
+   */
+  static long ttl(Row row, int field, long nanos) throws Malformed {
+    long digits = row.digits(field);
+    if (digits >= 0) {
+      return (long) Math.min(MAX_TTL, Math.ceil(digits * (nanos / 1e6)));
     }
-    return WRITES.contains(name) ? Op.WRITE : DELETES.contains(name) ? Op.DELETE : null;
+    String text = row.text(field);
+    if (isUnknown(text)) {
+      return 0;
+    }
+    Matcher spelled = DURATION.matcher(text);
+    if (spelled.matches()) {
+      Long unit =
+          spelled.group(2).equals("m")
+              ? (Long) 60_000_000_000L
+              : Name.TIME_UNITS.get(spelled.group(2));
+      if (unit != null) {
+        return Math.min(
+            MAX_TTL,
+            scaled(Column.TTL, spelled.group(1), BigDecimal.valueOf(unit, 6), Long.MAX_VALUE));
+      }
+    }
+    if (text.matches("P[\\dDTHMS.]+")) {
+      try {
+        return Math.min(MAX_TTL, Duration.parse(text).toMillis());
+      } catch (DateTimeException | ArithmeticException e) {
+        throw bad(Column.TTL, text, "but must be a duration such as PT5M");
+      }
+    }
+    if (nanos == 1_000_000_000 && GROUPED.matcher(text).matches()) {
+      throw grouped(Column.TTL, text);
+    }
+    return Math.min(
+        MAX_TTL, scaled(Column.TTL, text, BigDecimal.valueOf(nanos, 6), Long.MAX_VALUE));
+  }
+
+  /** A number times {@code unit}, rounded up. */
+  private static long scaled(Column column, String text, BigDecimal unit, long max)
+      throws Malformed {
+    if (isNumber(text)) {
+      BigDecimal number = new BigDecimal(text).multiply(unit);
+      if (number.signum() >= 0 && number.compareTo(BigDecimal.valueOf(max)) <= 0) {
+        return number.setScale(0, RoundingMode.CEILING).longValue();
+      }
+    }
+    throw GROUPED.matcher(text).matches()
+        ? grouped(column, text)
+        : bad(column, text, "but must be a number that is neither negative nor huge");
+  }
+
+  private static Malformed grouped(Column column, String text) {
+    return bad(column, text, "but a thousands separator is ambiguous: write digits alone");
   }
 
   static Malformed bad(Column column, String text, String rule) {

@@ -12,7 +12,12 @@ public enum Format {
   TWITTER("twitter"),
   KEYS("keys"),
   BLANKS("time-id-size"),
-  TABLE("csv");
+  TABLE("csv"),
+  ACCESS_LOG("access-log"),
+  W3C("w3c"),
+  JSON_LINES("jsonl"),
+  REDIS_MONITOR("redis-monitor"),
+  RECORDING("recording");
 
   private final String label;
 
@@ -21,9 +26,9 @@ public enum Format {
   }
 
   public static Format parse(String text) {
-    String name = Column.normalize(text);
+    String name = Name.normalize(text);
     for (Format format : values()) {
-      if (name.equals(Column.normalize(format.label))) {
+      if (name.equals(Name.normalize(format.label))) {
         return format;
       }
     }

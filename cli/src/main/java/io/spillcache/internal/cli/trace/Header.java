@@ -1,17 +1,21 @@
 package io.spillcache.internal.cli.trace;
 
 import io.spillcache.internal.cli.text.Text;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.EnumMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** Finds what each column means, from its name and the user's mapping. */
+/** Tells a header from a request, and finds the columns that the user names. */
 final class Header {
   private static final Pattern POSITION = Pattern.compile("[1-9]\\d{0,3}");
+  private static final Pattern NAME = Pattern.compile("\\p{L}[\\p{L}_. -]*");
+  private static final Pattern PLAIN_WORD = Pattern.compile("[\\p{L}_. -]*");
+  private static final int NAMES_SHOWN = 40;
 
   private Header() {}
 
@@ -19,111 +23,119 @@ final class Header {
   static int score(List<String> fields, Map<Column, String> mapping) {
     int score = 0;
     for (String field : fields) {
-      if (Fields.isNumber(field)) {
+      if (Fields.isNumber(field) || Dates.isDate(field)) {
         return 0;
       }
-      if (mapping.values().stream().anyMatch(name -> sameName(name, field))
-          || Arrays.stream(Column.values()).anyMatch(column -> column.rank(field) >= 0)) {
+      if (mapping.values().stream().flatMap(Header::namesIn).anyMatch(name -> sameName(name, field))
+          || Arrays.stream(Column.values()).anyMatch(column -> names(column, field))) {
         score++;
       }
     }
     return score;
   }
 
-  /** Whether the mapping goes by name, so that there must be a header. */
-  static boolean usesNames(Map<Column, String> mapping) {
-    return mapping.values().stream().anyMatch(c -> !isNone(c) && !POSITION.matcher(c).matches());
+  /** A key such as {@code /a/b.file} ends in a name by chance. */
+  static boolean names(Column column, String field) {
+    return column.rank(field) >= 0 && field.indexOf('/') < 0;
   }
 
   /**
-   * The position of each column: as mapped, else as named in {@code header}, else as in {@code
-   * defaults}.
+   * Whether a first row of names that we do not know is a header all the same: one of them ends in
+   * a word for a key, or stands above values that are no words, and does not come again.
    */
-  static Map<Column, Integer> resolve(
-      List<String> header, int width, Map<Column, Integer> defaults, Map<Column, String> mapping)
-      throws Malformed {
-    Map<Column, Integer> columns = new EnumMap<>(Column.class);
-    for (Map.Entry<Column, String> entry : mapping.entrySet()) {
-      if (!isNone(entry.getValue())) {
-        columns.put(entry.getKey(), mapped(entry.getKey(), entry.getValue(), header, width));
+  static boolean standsOut(List<String> first, List<List<String>> rest) {
+    if (rest.isEmpty() || first.stream().anyMatch(Fields::isNumber)) {
+      return false;
+    }
+    for (int i = 0; i < first.size(); i++) {
+      int column = i;
+      String name = first.get(i);
+      List<String> values =
+          rest.stream().filter(row -> column < row.size()).map(row -> row.get(column)).toList();
+      if (NAME.matcher(name).matches()
+          && !values.isEmpty()
+          && !values.contains(name)
+          && (values.stream().noneMatch(value -> PLAIN_WORD.matcher(value).matches())
+              || (endsInKey(name) && values.stream().noneMatch(Header::endsInKey)))) {
+        return true;
       }
     }
-    for (Column column : Column.values()) {
-      if (!mapping.containsKey(column)) {
-        int position = defaults.getOrDefault(column, named(column, header));
-        if (position >= 0 && !columns.containsValue(position)) {
-          columns.put(column, position);
-        }
-      }
-    }
-    if (!columns.containsKey(Column.KEY)) {
-      throw new Malformed(
-          "no column is the key" + among(header) + ": name one with --columns key=NAME");
-    }
-    if (!columns.containsKey(Column.SIZE) && !mapping.containsKey(Column.SIZE)) {
-      refuseUnclearSize(header, columns);
-    }
-    return columns;
+    return false;
   }
 
-  /** Going on with a made-up size beside a column such as "size_kb" would be a silent misread. */
-  private static void refuseUnclearSize(List<String> header, Map<Column, Integer> columns)
-      throws Malformed {
-    for (int i = 0; i < header.size(); i++) {
-      if (!columns.containsValue(i)
-          && Column.normalize(header.get(i)).matches(".*(size|bytes).*")) {
-        throw new Malformed(
-            Text.quote(header.get(i))
-                + " may be the size in bytes: say --columns size="
-                + (i + 1)
-                + " or size=none");
-      }
-    }
+  private static boolean endsInKey(String name) {
+    return Name.lastWord(name).matches("(id|key|url|uri|path|name)s?");
   }
 
-  private static int mapped(Column column, String choice, List<String> header, int width)
-      throws Malformed {
+  /** Whether the mapping goes by name, so that there must be a header. */
+  static boolean usesNames(Map<Column, String> mapping) {
+    return mapping.values().stream()
+        .flatMap(choice -> Stream.of(choice.split("\\+", -1)))
+        .anyMatch(name -> !isNone(name) && !POSITION.matcher(name.strip()).matches());
+  }
+
+  /** The positions that the user chose for a column: one, or several joined by "+". */
+  static List<Integer> mapped(Column column, String choice, Layout layout) throws Malformed {
     String option = "--columns " + column + "=" + choice;
-    if (POSITION.matcher(choice).matches()) {
-      if (Integer.parseInt(choice) > width) {
-        throw new Malformed(option + ", but there are only " + Text.count(width, "column"));
-      }
-      return Integer.parseInt(choice) - 1;
+    if (isNone(choice)) {
+      return List.of();
     }
-    int[] found =
-        IntStream.range(0, header.size()).filter(i -> sameName(choice, header.get(i))).toArray();
+    String[] parts =
+        layout.header().contains(choice) ? new String[] {choice} : choice.split("\\+", -1);
+    if (parts.length > (column == Column.KEY ? Integer.MAX_VALUE : column == Column.TIME ? 2 : 1)) {
+      throw new Malformed(
+          option + ", but only a key, or a date and a time, can be several columns");
+    }
+    List<Integer> positions = new ArrayList<>();
+    for (String part : parts) {
+      positions.add(position(option, part.strip(), layout));
+    }
+    return positions;
+  }
+
+  private static int position(String option, String name, Layout layout) throws Malformed {
+    if (POSITION.matcher(name).matches()) {
+      if (Integer.parseInt(name) > layout.width()) {
+        throw new Malformed(
+            option + ", but there are only " + Text.count(layout.width(), "column"));
+      }
+      return Integer.parseInt(name) - 1;
+    }
+    int[] found = find(name, layout.header());
     if (found.length != 1) {
-      throw new Malformed(option + " names " + Text.count(found.length, "column") + among(header));
+      throw new Malformed(
+          option
+              + ": "
+              + Text.quote(name)
+              + " names "
+              + Text.count(found.length, "column")
+              + among(layout.header()));
     }
     return found[0];
   }
 
-  private static int named(Column column, List<String> header) throws Malformed {
-    int[] ranks = header.stream().mapToInt(column::rank).toArray();
-    int best = Arrays.stream(ranks).filter(rank -> rank >= 0).min().orElse(Integer.MAX_VALUE);
-    int[] found = IntStream.range(0, ranks.length).filter(i -> ranks[i] == best).toArray();
-    if (found.length > 1) {
-      throw new Malformed(
-          String.format(
-              Locale.ROOT,
-              "both %s and %s could be the %s: choose with --columns %s=%d or %s=%d",
-              Text.quote(header.get(found[0])),
-              Text.quote(header.get(found[1])),
-              column,
-              column,
-              found[0] + 1,
-              column,
-              found[1] + 1));
-    }
-    return found.length == 0 ? -1 : found[0];
+  /** The columns of that name. */
+  static int[] find(String name, List<String> header) {
+    return IntStream.range(0, header.size()).filter(i -> sameName(name, header.get(i))).toArray();
   }
 
-  private static String among(List<String> header) {
-    return header.isEmpty() ? "" : " among " + Text.quote(String.join(", ", header));
+  static String among(List<String> header) {
+    return header.isEmpty()
+        ? ""
+        : header.stream()
+            .limit(NAMES_SHOWN)
+            .map(Text::quote)
+            .collect(
+                Collectors.joining(
+                    ", ", " among ", header.size() > NAMES_SHOWN ? " and more" : ""));
+  }
+
+  private static Stream<String> namesIn(String choice) {
+    return Stream.concat(Stream.of(choice), Stream.of(choice.split("\\+", -1)));
   }
 
   private static boolean sameName(String a, String b) {
-    return !b.isEmpty() && Column.normalize(a).equals(Column.normalize(b));
+    return !b.isEmpty() && Name.normalize(a).equals(Name.normalize(b));
   }
 
   private static boolean isNone(String choice) {

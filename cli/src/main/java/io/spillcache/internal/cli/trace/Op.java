@@ -4,5 +4,10 @@ package io.spillcache.internal.cli.trace;
 public enum Op {
   READ,
   WRITE,
-  DELETE
+  DELETE,
+  /**
+   * The write with which a service followed a miss. It counts as a write and does nothing, since
+   * that read fills the cache itself, and only where it misses.
+   */
+  FILL
 }

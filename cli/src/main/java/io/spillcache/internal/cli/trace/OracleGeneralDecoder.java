@@ -66,6 +66,11 @@ final class OracleGeneralDecoder implements Decoder {
   }
 
   @Override
+  public boolean leavesGaps() {
+    return false;
+  }
+
+  @Override
   public String position() {
     return "record " + record;
   }

@@ -5,7 +5,20 @@ public final class Request {
   /** A key stands in the cache as its {@link #id}, padded to its length, so none is shorter. */
   public static final int MIN_KEY_SIZE = Long.BYTES;
 
+  /** A size or a time to live that a decoder cannot tell. {@link Completion} leaves none. */
+  static final long UNKNOWN = -1;
+
+  /** What became of a read in the cache that the trace was taken from. */
+  public enum Outcome {
+    UNTOLD,
+    MISS,
+    RAM_HIT,
+    FLASH_HIT
+  }
+
   public Op op = Op.READ;
+
+  public Outcome outcome = Outcome.UNTOLD;
 
   /** A well-mixed hash of the key: its identity, and what sampling goes by. */
   public long id;
@@ -18,11 +31,12 @@ public final class Request {
   /** Milliseconds on the trace's own clock, never negative; 0 if it has none. */
   public long time;
 
-  /** The seconds that a value stored by this request lives, or 0 for ever. */
-  public int ttl;
+  /** The milliseconds that a value stored by this request lives, or 0 for ever. */
+  public long ttl;
 
   public void copyFrom(Request other) {
     op = other.op;
+    outcome = other.outcome;
     id = other.id;
     keySize = other.keySize;
     size = other.size;

@@ -14,7 +14,7 @@ final class Row {
 
   private static final int MAX_FAST_DIGITS = 18;
 
-  private final char[] chars = new char[Traces.MAX_LINE];
+  private char[] chars = new char[256];
   private int[] ends = new int[16];
   private int fields;
   private int rawLength;
@@ -41,10 +41,20 @@ final class Row {
     if (fields + 1 == ends.length) {
       ends = Arrays.copyOf(ends, 2 * ends.length);
     }
+    if (ends[fields] + end - start > chars.length) {
+      chars = Arrays.copyOf(chars, 2 * (ends[fields] + end - start));
+    }
     System.arraycopy(from, start, chars, ends[fields], end - start);
     ends[fields + 1] = ends[fields] + end - start;
     fields++;
     return true;
+  }
+
+  /** Adds a field whose chars are bytes. */
+  void add(String bytes) throws Malformed {
+    if (!add(bytes.toCharArray(), 0, bytes.length())) {
+      throw tooLong();
+    }
   }
 
   static Malformed tooLong() {
@@ -79,8 +89,16 @@ final class Row {
 
   /** The field for people to read, taking its bytes as UTF-8. */
   String text(int field) {
-    return new String(
-        new String(chars, ends[field], length(field)).getBytes(BYTES), StandardCharsets.UTF_8);
+    return decoded(bytes(field));
+  }
+
+  /** The field with a char for each byte. */
+  String bytes(int field) {
+    return new String(chars, ends[field], length(field));
+  }
+
+  static String decoded(String bytes) {
+    return new String(bytes.getBytes(BYTES), StandardCharsets.UTF_8);
   }
 
   List<String> texts() {

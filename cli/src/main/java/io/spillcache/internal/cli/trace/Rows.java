@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.Reader;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.Objects;
 
@@ -25,6 +26,9 @@ abstract class Rows {
   /** Fills {@link #row} with the next, which may be blank, or returns false at the end. */
   abstract boolean next() throws IOException;
 
+  /** Judges the whole, after the last row. */
+  void finish() throws Malformed {}
+
   /**
    * Reads {@code text} from its current line, which has the number {@code firstLine}.
    *
@@ -39,7 +43,7 @@ abstract class Rows {
   private static final class Lines extends Rows {
     private final Reader text;
     private final boolean split;
-    private final char[] buffer = new char[2 * Traces.MAX_LINE];
+    private char[] buffer = new char[4096];
     private int position;
     private int limit;
     private long line;
@@ -79,6 +83,9 @@ abstract class Rows {
       System.arraycopy(buffer, position, buffer, 0, limit - position);
       limit -= position;
       position = 0;
+      if (limit == buffer.length) {
+        buffer = Arrays.copyOf(buffer, 2 * limit);
+      }
       int read = text.read(buffer, limit, buffer.length - limit);
       limit += Math.max(0, read);
       return read > 0;

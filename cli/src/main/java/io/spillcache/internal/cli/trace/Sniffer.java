@@ -9,12 +9,11 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Works out a text trace's layout from its first lines, and refuses what is ambiguous. */
+/** Works out a table's layout from its first lines, and refuses what is ambiguous. */
 final class Sniffer {
   private static final int LINES = 100;
   private static final int MAX_TITLE_LINES = 30;
@@ -40,11 +39,13 @@ final class Sniffer {
   private final Format format;
   private final Map<Column, String> mapping;
   private final boolean paddedQuotes;
+  private final Notes notes;
 
   /** The first line that is not a comment. */
   private int first;
 
-  Sniffer(byte[] head, TraceSettings settings) throws IOException {
+  Sniffer(byte[] head, TraceSettings settings, Notes notes) throws IOException {
+    this.notes = notes;
     format = settings.format();
     mapping = settings.columns();
     String text = new String(head, Row.BYTES);
@@ -75,7 +76,9 @@ final class Sniffer {
     }
     Line top = lines.get(first);
     if (top.text().matches("(?s)\\s*(```|\\[?\\{\\s*\"|<[?!]|[\\[{]\\s*$).*")) {
-      throw at(top.number(), "this is JSON, markup or a code fence: save the trace as CSV");
+      throw at(
+          top.number(),
+          "this is markup, a code fence, or JSON that is not an object a line: save the trace as CSV or JSON Lines");
     }
     Layout layout = headed();
     if (layout != null) {
@@ -112,7 +115,7 @@ final class Sniffer {
                   + " --columns key=2,size=3 (or key=NAME under a header), or take whole lines as keys with --format keys");
         }
         int width = split(separator).get(first).size();
-        return headerless(Format.TABLE, separator, width, Map.of(), first);
+        return unknownHeader(Format.TABLE, separator, width, Map.of(), first);
       }
     }
     // A title is set off by a blank line, and reads as words where the keys do not.
@@ -120,7 +123,25 @@ final class Sniffer {
         first + 1 < lines.size()
             && lines.get(first + 1).number() > top.number() + 1
             && split(Rows.BLANKS).get(first).size() > 1;
-    return headerless(Format.KEYS, Rows.NONE, 1, Map.of(Column.KEY, 0), first + (titled ? 1 : 0));
+    return unknownHeader(
+        Format.KEYS, Rows.NONE, 1, Map.of(Column.KEY, 0), first + (titled ? 1 : 0));
+  }
+
+  /** A layout with no names that we know, whose first line may still be a header. */
+  private Layout unknownHeader(
+      Format found, char separator, int width, Map<Column, Integer> defaults, int line)
+      throws IOException {
+    List<List<String>> rows = split(separator);
+    if (!Header.standsOut(rows.get(line), rows.subList(line + 1, rows.size()))) {
+      return headerless(found, separator, width, defaults, line);
+    }
+    notes.assume(
+        "header",
+        Text.quote(String.join(", ", rows.get(line)))
+            + " at the top is a header, and no request."
+            + (found == Format.KEYS ? " --format keys takes it as a key." : ""));
+    return new Layout(
+        found, separator, paddedQuotes, lines.get(line).number(), rows.get(line), width, defaults);
   }
 
   /** The layout under the line that names the most columns, if any line is a header. */
@@ -147,16 +168,8 @@ final class Sniffer {
       header.remove(0);
     }
     int number = lines.get(bestLine).number();
-    try {
-      Map<Column, Integer> columns = Header.resolve(header, header.size(), Map.of(), mapping);
-      if (format == Format.META && !columns.keySet().containsAll(Set.of(Column.OP, Column.SIZE))) {
-        throw new Malformed("a Meta trace has the columns key, op and size");
-      }
-      return new Layout(
-          Format.TABLE, bestSeparator, paddedQuotes, number, header, header.size(), columns);
-    } catch (Malformed e) {
-      throw at(number, e.getMessage());
-    }
+    Format found = format == Format.META ? Format.META : Format.TABLE;
+    return new Layout(found, bestSeparator, paddedQuotes, number, header, header.size(), Map.of());
   }
 
   /**
@@ -223,11 +236,9 @@ final class Sniffer {
   }
 
   private Layout headerless(
-      Format found, char separator, int width, Map<Column, Integer> defaults, int line)
-      throws Malformed {
-    Map<Column, Integer> columns = Header.resolve(List.of(), width, defaults, mapping);
+      Format found, char separator, int width, Map<Column, Integer> defaults, int line) {
     int above = lines.get(line).number() - 1;
-    return new Layout(found, separator, paddedQuotes, above, List.of(), width, columns);
+    return new Layout(found, separator, paddedQuotes, above, List.of(), width, defaults);
   }
 
   private boolean allows(Format candidate) {
@@ -238,7 +249,7 @@ final class Sniffer {
     return fields.size() >= 7
         && Times.isTime(fields.get(0))
         && Fields.isNumber(fields.get(fields.size() - 5))
-        && Fields.op(fields.get(fields.size() - 2)) != null;
+        && Verb.of(fields.get(fields.size() - 2)) != null;
   }
 
   private static boolean isTimeIdSize(List<String> fields) {
@@ -265,7 +276,7 @@ final class Sniffer {
     return rows;
   }
 
-  private static Malformed at(int line, @Nullable String cause) {
+  static Malformed at(int line, @Nullable String cause) {
     return new Malformed("line " + line + ": " + cause);
   }
 }

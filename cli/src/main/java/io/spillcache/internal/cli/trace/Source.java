@@ -99,7 +99,8 @@ final class Source extends InputStream {
       control += b >= 0 && b < ' ' && !Character.isWhitespace(b) && b != 0x1b ? 1 : 0;
     }
     if (control > 2 && control > head.length / 32) {
-      throw new Malformed("this is binary data, but not oracleGeneral, gzip, xz, zstd or bzip2");
+      throw new Malformed(
+          "this is binary data, but not a recording, oracleGeneral, gzip, xz, zstd or bzip2");
     }
   }
 

@@ -2,58 +2,84 @@ package io.spillcache.internal.cli.trace;
 
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
-import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.InputStreamReader;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Collectors;
+import java.util.concurrent.TimeUnit;
 
-/** Reads the requests of any text trace, given its layout. */
+/** Reads the requests of any text trace, from its rows. */
 final class TextDecoder implements Decoder {
-  private static final long MAX_SIZE = 1L << 50;
   private static final int MAX_COUNT = 10_000_000;
   private static final int SPELLINGS = 32;
+  private static final int NOT_MODIFIED = 304;
 
   private final Layout layout;
+  private final Columns columns;
+  private final TraceSettings settings;
+  private final Notes notes;
   private final Rows rows;
   private final Row row;
   private final Times times;
-  private final long valueSize;
+  private final int[] keyParts;
   private final int key;
   private final int op;
   private final int size;
   private final int keySize;
   private final int time;
+  private final int timeOfDay;
   private final int count;
   private final int ttl;
+  private final int status;
+  private final long sizeUnit;
+  private final long ttlUnit;
   private final int keyNameLength;
+  private final boolean isWebLog;
 
   // The spellings of operations seen so far, by hash, so that a row needs no string.
-  private final long[] opHashes = new long[SPELLINGS];
-  private final Op[] ops = new Op[SPELLINGS];
+  private final long[] verbHashes = new long[SPELLINGS];
+  private final Verb[] verbs = new Verb[SPELLINGS];
   private int spellings;
   private long totalsLine;
 
-  TextDecoder(InputStream in, Layout layout, TraceSettings settings) throws IOException {
-    this.layout = layout;
-    BufferedReader text = new BufferedReader(new InputStreamReader(in, Row.BYTES));
-    for (int i = 0; i < layout.linesAbove(); i++) {
-      text.readLine();
+  TextDecoder(Source source, TraceSettings settings, Notes notes) throws IOException {
+    this.settings = settings;
+    this.notes = notes;
+    byte[] head = source.head();
+    Layout ofLog = Log.layout(head, settings.format());
+    layout = ofLog != null ? ofLog : new Sniffer(head, settings, notes).layout();
+    try {
+      columns = new Columns(layout, new Preview(head, layout), settings.columns(), notes);
+    } catch (Malformed e) {
+      throw ofLog != null || layout.header().isEmpty()
+          ? e
+          : Sniffer.at(layout.linesAbove(), e.getMessage());
     }
-    rows = Rows.of(text, layout.separator(), layout.paddedQuotes(), layout.linesAbove() + 1L);
+    rows = layout.rows(source, notes);
     row = rows.row;
-    times = new Times(settings.timeUnit(), layout.name(Column.TIME));
-    valueSize = settings.valueSize();
-    key = layout.position(Column.KEY);
-    op = layout.position(Column.OP);
-    size = layout.position(Column.SIZE);
-    keySize = layout.position(Column.KEY_SIZE);
-    time = layout.position(Column.TIME);
-    count = layout.position(Column.COUNT);
-    ttl = layout.position(Column.TTL);
-    keyNameLength = layout.header().isEmpty() ? -1 : layout.name(Column.KEY).length();
+    keyParts = columns.positions(Column.KEY).stream().mapToInt(Integer::intValue).toArray();
+    key = keyParts[0];
+    op = columns.position(Column.OP);
+    size = columns.position(Column.SIZE);
+    keySize = columns.position(Column.KEY_SIZE);
+    time = columns.position(Column.TIME);
+    timeOfDay =
+        columns.positions(Column.TIME).size() > 1 ? columns.positions(Column.TIME).get(1) : -1;
+    count = columns.position(Column.COUNT);
+    ttl = columns.position(Column.TTL);
+    status = columns.position(Column.STATUS);
+    sizeUnit = Math.max(1, columns.unit(Column.SIZE));
+    ttlUnit = columns.unit(Column.TTL) > 0 ? columns.unit(Column.TTL) : TimeUnit.SECONDS.toNanos(1);
+    times =
+        new Times(settings.timeUnit(), columns.unit(Column.TIME), layout.quoted(Math.max(0, time)));
+    keyNameLength = layout.header().isEmpty() ? -1 : layout.name(key).length();
+    isWebLog = layout.format() == Format.ACCESS_LOG || layout.format() == Format.W3C;
+    if (size < 0) {
+      notes.assume(
+          "size",
+          "The trace gives no sizes, so every value is "
+              + Sizes.format(settings.valueSize())
+              + ", and all sizes here scale with that. --value-size sets it.");
+    }
   }
 
   @Override
@@ -71,12 +97,19 @@ final class TextDecoder implements Decoder {
       row.begin(totalsLine);
       throw new Malformed("the last row looks like totals, not a request: remove it");
     }
+    rows.finish();
+    if (settings.rate() == 0) {
+      times.judge(notes);
+    }
     return -1;
   }
 
   /** Returns the fields past the layout's: Twitter's traces have unquoted commas in some keys. */
   private int checkWidth(int filled) throws Malformed {
-    if (filled > layout.width() && layout.format() == Format.TWITTER && key == 1) {
+    if (filled > layout.width()
+        && layout.format() == Format.TWITTER
+        && key == 1
+        && keyParts.length == 1) {
       return filled - layout.width();
     }
     if (row.fields() < layout.width() || filled > layout.width()) {
@@ -94,55 +127,96 @@ final class TextDecoder implements Decoder {
   private boolean repeatsHeader() {
     return row.length(key) == keyNameLength
         && layout.width() > 1
-        && row.text(key).equals(layout.name(Column.KEY))
+        && row.text(key).equals(layout.name(key))
         && row.texts().equals(layout.header());
   }
 
+  /** Returns how often the row happens, which is never if it is no request. */
   private int decode(Request request, int extra) throws Malformed {
-    long length = row.length(key);
-    if (length == 0) {
+    int length = identify(request, extra);
+    if (length == 0 && layout.format() == Format.JSON_LINES) {
+      notes.skip("without " + layout.quoted(key));
+      return 0;
+    }
+    Verb verb = op < 0 ? Verb.READ : verb(op + extra);
+    if (verb.op == null) {
+      notes.skip(Text.quote(row.text(op + extra)));
+      return 0;
+    } else if (length == 0) {
       throw new Malformed("the key is empty");
     }
-    Fields.refuseRounded(row, key, Column.KEY);
     boolean totals = keyNameLength >= 0 && length == 5 && row.text(key).equalsIgnoreCase("total");
     totalsLine = totals && op < 0 && time < 0 && size >= 0 ? row.line() : 0;
-    request.id = row.hash(key);
+    // A web cache does not keep the answer to a POST or a PUT: it drops what it had of that URL.
+    request.op = isWebLog && verb == Verb.WRITE ? Op.DELETE : verb.op;
+    request.outcome = verb == Verb.MISS ? Request.Outcome.MISS : Request.Outcome.UNTOLD;
+    if (keySize >= 0 && !isUnknown(keySize + extra)) {
+      length = (int) Fields.whole(row, keySize + extra, Column.KEY_SIZE, Integer.MAX_VALUE);
+    }
+    request.keySize = Math.max(Request.MIN_KEY_SIZE, length);
+    request.size = size(request.op, extra);
+    request.time = time < 0 ? 0 : times.millis(row, time, timeOfDay);
+    request.ttl = ttl(request.op, extra);
+    return count < 0 || (row.length(count) == 0 && layout.format() == Format.JSON_LINES)
+        ? 1
+        : (int) Fields.whole(row, count, Column.COUNT, MAX_COUNT);
+  }
+
+  /** Sets the request's id, and returns the key's length. */
+  private int identify(Request request, int extra) throws Malformed {
+    int length = 0;
+    for (int i = 0; i < keyParts.length; i++) {
+      Fields.refuseRounded(row, keyParts[i], Column.KEY);
+      length += row.length(keyParts[i]);
+      request.id = (i == 0 ? 0 : Request.mix(request.id)) ^ row.hash(keyParts[i]);
+    }
     for (int i = 1; i <= extra; i++) {
       request.id = Request.mix(request.id) ^ row.hash(key + i);
     }
-    request.op = op < 0 ? Op.READ : op(op + extra);
-    if (keySize >= 0) {
-      length = Fields.whole(row, keySize + extra, Column.KEY_SIZE, Integer.MAX_VALUE);
-    }
-    request.keySize = (int) Math.max(Request.MIN_KEY_SIZE, length);
-    if (size < 0) {
-      request.size = valueSize;
-    } else if (request.op == Op.DELETE && row.length(size + extra) == 0) {
-      request.size = 0;
-    } else {
-      request.size = Fields.whole(row, size + extra, Column.SIZE, MAX_SIZE);
-    }
-    request.time = time < 0 ? 0 : times.millis(row, time);
-    request.ttl = ttl < 0 ? 0 : ttl(ttl + extra);
-    return count < 0 ? 1 : (int) Fields.whole(row, count, Column.COUNT, MAX_COUNT);
+    return length;
   }
 
-  private int ttl(int field) throws Malformed {
-    if (row.length(field) == 0 || (row.digits(field) < 0 && row.text(field).equals("-1"))) {
+  private long size(Op operation, int extra) throws Malformed {
+    if (size < 0) {
+      return settings.valueSize();
+    } else if (isUnknown(size + extra) || hasNoBody()) {
+      return operation == Op.DELETE ? 0 : Request.UNKNOWN;
+    }
+    return Fields.bytes(row, size + extra, sizeUnit);
+  }
+
+  /** Whether the size is that of an HTTP answer that left the value out. */
+  private boolean hasNoBody() {
+    return status >= 0
+        && (row.digits(status) == NOT_MODIFIED
+            || (op >= 0 && row.length(op) == 4 && row.bytes(op).equals("HEAD")));
+  }
+
+  private long ttl(Op operation, int extra) throws Malformed {
+    if (ttl < 0) {
       return 0;
     }
-    return (int) Math.min(Integer.MAX_VALUE, Fields.whole(row, field, Column.TTL, MAX_SIZE));
+    return operation == Op.READ && row.length(ttl + extra) == 0
+        ? Request.UNKNOWN
+        : Fields.ttl(row, ttl + extra, ttlUnit);
   }
 
-  private Op op(int field) throws Malformed {
+  private boolean isUnknown(int field) {
+    return row.digits(field) < 0 && Fields.isUnknown(row.bytes(field));
+  }
+
+  private Verb verb(int field) throws Malformed {
     long hash = row.hash(field);
     for (int i = 0; i < spellings; i++) {
-      if (opHashes[i] == hash) {
-        return ops[i];
+      if (verbHashes[i] == hash) {
+        return verbs[i];
       }
     }
-    Op found = Fields.op(row.text(field));
-    if (found == null) {
+    Verb found = Verb.of(row.text(field));
+    if (found == null && (isWebLog || status >= 0)) {
+      // Whoever can reach a web server can have it log any method.
+      found = Verb.NO_REQUEST;
+    } else if (found == null) {
       throw Fields.bad(
           Column.OP,
           row.text(field),
@@ -150,10 +224,20 @@ final class TextDecoder implements Decoder {
               + " --columns op=none takes every row as a read");
     }
     if (spellings < SPELLINGS) {
-      opHashes[spellings] = hash;
-      ops[spellings++] = found;
+      verbHashes[spellings] = hash;
+      verbs[spellings++] = found;
     }
     return found;
+  }
+
+  @Override
+  public boolean isTimed() {
+    return time >= 0;
+  }
+
+  @Override
+  public boolean leavesGaps() {
+    return size >= 0 || op >= 0 || ttl >= 0;
   }
 
   @Override
@@ -169,10 +253,11 @@ final class TextDecoder implements Decoder {
           case KEYS -> "a key a line";
           case TWITTER -> "Twitter";
           case BLANKS -> "time id size";
-          default ->
-              layout.columns().keySet().stream()
-                  .map(column -> column + "=" + layout.name(column))
-                  .collect(Collectors.joining(" ", "table with ", ""));
+          case ACCESS_LOG -> "access log with " + columns;
+          case W3C -> "W3C log with " + columns;
+          case JSON_LINES -> "JSON Lines with " + columns;
+          case REDIS_MONITOR -> "Redis MONITOR";
+          default -> "table with " + columns;
         });
     int skipped = layout.linesAbove() - (layout.header().isEmpty() ? 0 : 1);
     if (skipped > 0) {
@@ -185,7 +270,7 @@ final class TextDecoder implements Decoder {
       parts.add("all reads");
     }
     if (size < 0) {
-      parts.add("every value " + Sizes.format(valueSize));
+      parts.add("every value " + Sizes.format(settings.valueSize()));
     }
     return String.join(", ", parts);
   }

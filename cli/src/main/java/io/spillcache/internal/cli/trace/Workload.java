@@ -34,6 +34,7 @@ public record Workload(
     private final double high = Math.pow(keys + 0.5, exponent);
     private final double sizeSpread = Math.log((double) maxSize / minSize);
     private final long salt = Request.mix(seed);
+    private final Notes notes = new Notes();
     private long made;
 
     @Override
@@ -66,6 +67,11 @@ public record Workload(
           Sizes.format(minSize) + (minSize == maxSize ? "" : " to " + Sizes.format(maxSize)),
           Text.percent(writeShare),
           Text.number(rate));
+    }
+
+    @Override
+    public Notes notes() {
+      return notes;
     }
 
     @Override

@@ -2,6 +2,7 @@
 (() => {
   const answer = JSON.parse(document.getElementById('answer').textContent);
   const { points, recommendation, ramAlone } = answer;
+  const today = answer.today?.predicted ?? null;
   const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#7a6a00', '#6a51a3'];
   const INK = '#1c2530';
   const MUTED = '#525f6d';
@@ -13,8 +14,9 @@
   const policies = distinct(points.filter(p => p.nvmBytes > 0).map(p => p.admission));
   const timed = points[0].dwpd !== null;
   const overLimit = p => answer.dwpdLimit !== null && p.dwpd > answer.dwpdLimit;
-  const isChoice = p => recommendation !== null
-      && ['ramBytes', 'nvmBytes', 'admission'].every(field => p[field] === recommendation[field]);
+  const same = (p, other) => other !== null
+      && ['ramBytes', 'nvmBytes', 'admission', 'writeBudget'].every(field => p[field] === other[field]);
+  const isNarrow = () => document.getElementById('hits').clientWidth < 420;
 
   const number = x => x.toLocaleString('en-US', x >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
   const percent = ratio => number(100 * ratio) + '%';
@@ -44,15 +46,18 @@
   }
 
   function datum(p, value, position) {
-    return isChoice(p)
-      ? { value, point: p, symbolSize: 15, itemStyle: { borderColor: INK, borderWidth: 2.5 }, label: callout('Recommended', position) }
-      : { value, point: p };
+    const marked = (text, at, symbol) => (
+      { value, point: p, symbol, symbolSize: 15, itemStyle: { borderColor: INK, borderWidth: 2.5 }, label: callout(text, at) });
+    if (same(p, recommendation)) {
+      return marked(same(p, today) ? 'Today, recommended' : 'Recommended', position, 'circle');
+    }
+    return same(p, today) ? marked('Today', position === 'bottom' ? 'top' : 'bottom', 'rect') : { value, point: p };
   }
 
   function axis(name, type, formatter, more) {
     return {
       name, type, nameLocation: 'middle', nameGap: 30, nameTextStyle: { color: MUTED },
-      axisLabel: { color: MUTED, formatter }, axisTick: { show: false }, axisLine: { lineStyle: { color: '#c5ced7' } },
+      axisLabel: { color: MUTED, formatter, hideOverlap: true }, axisTick: { show: false }, axisLine: { lineStyle: { color: '#c5ced7' } },
       splitLine: { lineStyle: { color: '#edf0f3' } }, ...more,
     };
   }
@@ -69,6 +74,9 @@
       : { type: 'value', max: extent => (extent.max < high ? Number((1.2 * high).toPrecision(2)) : null) };
   }
 
+  // Moves a point's label sideways if it would leave the chart.
+  const keepInside = chart => ({ labelRect: box }) => ({ dx: Math.min(0, chart.getWidth() - box.x - box.width) - Math.min(0, box.x) });
+
   function draw(id, xAxis, yAxis, series, rules) {
     const element = document.getElementById(id);
     const chart = echarts.getInstanceByDom(element) || echarts.init(element, null, { renderer: 'svg' });
@@ -76,12 +84,12 @@
       animation: false,
       color: COLOURS,
       textStyle: { fontFamily: getComputedStyle(document.body).fontFamily },
-      grid: { left: 68, right: id === 'cost' ? 110 : 34, top: 50, bottom: 44 },
-      legend: { type: 'scroll', left: 0, icon: 'circle', itemGap: 12, itemWidth: 10, textStyle: { color: MUTED } },
+      grid: { left: isNarrow() ? 56 : 68, right: isNarrow() ? 16 : 34, top: 66, bottom: 56 },
+      legend: { type: series.length > 6 ? 'scroll' : 'plain', left: 0, icon: 'circle', itemGap: 12, itemWidth: 10, textStyle: { color: MUTED } },
       tooltip: { confine: true, formatter: item => describe(item.data.point) },
       xAxis,
-      yAxis: { ...yAxis, nameGap: 52 },
-      series: [...series, { type: 'line', markLine: { silent: true, symbol: 'none', precision: 6, data: rules } }],
+      yAxis: { ...yAxis, nameGap: isNarrow() ? 44 : 52 },
+      series: [...series.map(each => ({ ...each, labelLayout: keepInside(chart) })), { type: 'line', markLine: { silent: true, symbol: 'none', precision: 6, data: rules } }],
     }, true);
     // Lets the picture shrink to a printed page.
     element.querySelector('svg').setAttribute('viewBox', `0 0 ${chart.getWidth()} ${chart.getHeight()}`);
@@ -96,14 +104,14 @@
   }
 
   function flashAxis(sizes) {
-    const result = axis('Flash size', 'category', bytes => flash(Number(bytes)), { data: sizes.map(String) });
-    Object.assign(result.axisLabel, { fontSize: 11, interval: sizes.length <= 8 ? 0 : 'auto' });
+    const result = axis('Flash size', 'category', bytes => flash(Number(bytes)).replace(' ', '\n'), { data: sizes.map(String), nameGap: 38 });
+    Object.assign(result.axisLabel, { fontSize: 11, interval: 0 });
     return result;
   }
 
   const topRatio = Math.min(1, Math.ceil(10 * Math.max(answer.bestHitRatio, answer.targetHitRatio) + 0.3) / 10);
-  const lowRatio = Math.floor(10 * Math.min(answer.targetHitRatio, 0.99, ...points.map(p => p.hitRatio))) / 10;
-  const ratioAxis = () => axis('Hit ratio', 'value', percent, { min: lowRatio, max: topRatio });
+  const lowRatio = Math.floor(10 * Math.min(answer.targetHitRatio, 0.99, today?.hitRatio ?? 1, ...points.map(p => p.hitRatio))) / 10;
+  const ratioAxis = () => axis('Hit ratio', 'value', percent, { min: lowRatio, max: topRatio, splitNumber: isNarrow() ? 3 : 5 });
   const target = `Target ${percent(answer.targetHitRatio)}`;
 
   function drawHits(chosen) {
@@ -133,16 +141,19 @@
 
   function drawCost() {
     const series = byRam('scatter', points, p => ({
-      ...datum(p, [p.hitRatio, p.cost], 'right'),
       ...(overLimit(p) && { symbol: 'emptyCircle', symbolSize: 8 }),
+      ...datum(p, [p.hitRatio, p.cost], 'left'),
     }));
+    if (today && !points.some(p => same(p, today))) {
+      series.push({ type: 'scatter', color: MUTED, data: [datum(today, [today.hitRatio, today.cost], 'left')] });
+    }
     if (ramAlone) {
       series.push({
         name: 'RAM alone', type: 'scatter', symbol: 'diamond', symbolSize: 15, color: INK,
-        data: [{ value: [ramAlone.hitRatio, ramAlone.cost], point: ramAlone, label: callout('RAM alone', 'bottom') }],
+        data: [{ value: [ramAlone.hitRatio, ramAlone.cost], point: ramAlone, label: callout('RAM alone', 'left') }],
       });
     }
-    draw('cost', ratioAxis(), axis('Cost', 'value', money, scale([...points, ramAlone ?? points[0]].map(p => p.cost))),
+    draw('cost', ratioAxis(), axis('Cost', 'value', money, scale([...points, ramAlone, today].filter(Boolean).map(p => p.cost))),
       series, [rule({ xAxis: answer.targetHitRatio }, target, INK, 'end')]);
   }
 

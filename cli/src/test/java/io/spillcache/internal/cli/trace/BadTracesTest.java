@@ -27,8 +27,7 @@ class BadTracesTest {
         arguments("", "t: there are no requests"),
         arguments("key,size\n", "t: there are no requests"),
         arguments("key,size\na,1\nb,n/a\n", "t, line 3: size is \"n/a\""),
-        arguments("Title\n\nkey,size\n\na,-1\n", "line 5: size is \"-1\""),
-        arguments("key,size\na,\n", "line 2: size is empty"),
+        arguments("Title\n\nkey,size\n\na,-2\n", "line 5: size is \"-2\""),
         arguments("key;size\na;1.000\n", "line 2: size is \"1.000\", but a thousands separator"),
         arguments("key,size\na,1,000\n", "line 2: the row has 3 fields, but must have 2"),
         arguments("key,size\na,1e99\n", "must be a whole number"),
@@ -44,7 +43,7 @@ class BadTracesTest {
         arguments("key,time\na,2024-02-30\n", "no such time"),
         arguments("key,time\na,1704164645\nb,1704164645000\n", "line 3: time is"),
         arguments("key,size,value_size\na,1,2\n", "line 1: both \"size\" and \"value_size\""),
-        arguments("key,size_kb\na,1\n", "\"size_kb\" may be the size"),
+        arguments("key,wire_size\na,1\n", "\"wire_size\" may be the size"),
         arguments("Block I/O trace\n1 a 10\n2 b 20\n", "line 1: this may be a header, or a title"),
         arguments("key,time\na,20240131120000\n", "looks like a date"),
         arguments("key,time\na,45364.41672\n", "looks like a spreadsheet's count of days"),
@@ -57,7 +56,22 @@ class BadTracesTest {
         arguments("1 a 10\n2 b 20\n3 c\n", "line 3: the row has 2 fields"),
         arguments("1 a\n2 b 20\n3 c 30\n", "line 1: the row has 2 fields"),
         arguments("0,k,1,1,1,get,0\n0,k,1,1,1,touch,0\n", "line 2: op is \"touch\""),
-        arguments("{\"key\": 1}\n", "line 1: this is JSON"),
+        arguments(
+            "[{\"key\": 1}]\n",
+            "line 1: this is markup, a code fence, or JSON that is not an object a line"),
+        arguments(
+            "{\"key\": 1}\n{\"key\": 2}\n{\"key\": \n", "line 3: it is not one whole JSON object"),
+        arguments("{\"who\": 1}\n", "no column is the key among \"who\""),
+        arguments("#Fields: date cs-uri-stem\n2025-03-01 /a 7\n", "line 2: it has 3 fields"),
+        arguments(
+            "h - - [01/Mar/2025:10:00:00 +0000] \"GET /a HTTP/1.1\" OK\n",
+            "line 1: it is not of the form"),
+        arguments("1.5 [0 lua] \"GET\" \"a\n", "line 1: a quote is not closed"),
+        arguments(
+            "OK\n1.5 [0 lua] \"PING\"\n",
+            "no requests in it, only lines that are none: 1 \"PING\""),
+        arguments("key,ttl\na,soon\n", "line 2: ttl is \"soon\""),
+        arguments("key,time\na,Sat Mar 01 10:00:00 XYZ 2025\n", "no such zone"),
         arguments("PK\3\4 and so on", "zip archive"));
   }
 

@@ -94,7 +94,9 @@ class FormatsTest {
                 "op_time,key,key_size,op,op_count,size,ttl\n5,a,48,GET_LEASE,2,0,0\n6,a,48,SET,1,87,60\n"))
         .extracting(Seen::op, Seen::keySize, Seen::size, Seen::ttl)
         .containsExactly(
-            tuple(Op.READ, 48, 0L, 0), tuple(Op.READ, 48, 0L, 0), tuple(Op.WRITE, 48, 87L, 60));
+            tuple(Op.READ, 48, 0L, 0L),
+            tuple(Op.READ, 48, 0L, 0L),
+            tuple(Op.WRITE, 48, 87L, 60_000L));
   }
 
   @Test
@@ -104,9 +106,9 @@ class FormatsTest {
     assertThat(seen)
         .extracting(Seen::op, Seen::keySize, Seen::size, Seen::time, Seen::ttl)
         .containsExactly(
-            tuple(Op.READ, 17, 0L, 0L, 0),
-            tuple(Op.WRITE, 20, 99L, 1000L, 30),
-            tuple(Op.DELETE, 20, 0L, 2000L, 0));
+            tuple(Op.READ, 17, 0L, 0L, 0L),
+            tuple(Op.WRITE, 20, 99L, 1000L, 30_000L),
+            tuple(Op.DELETE, 20, 0L, 2000L, 0L));
     assertThat(seen).extracting(Seen::id).doesNotHaveDuplicates();
   }
 

@@ -12,6 +12,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.zip.GZIPOutputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorOutputStream;
 import org.tukaani.xz.LZMA2Options;
@@ -19,7 +20,11 @@ import org.tukaani.xz.XZOutputStream;
 
 /** Makes traces in memory and reads them back. */
 final class TraceBytes {
-  record Seen(Op op, long id, int keySize, long size, long time, int ttl) {}
+  record Seen(Op op, long id, int keySize, long size, long time, long ttl) {}
+
+  /** A trace's requests, with all that the user is told of it. */
+  record Reading(
+      List<Seen> requests, String description, List<String> assumptions, List<String> warnings) {}
 
   private TraceBytes() {}
 
@@ -40,14 +45,39 @@ final class TraceBytes {
   }
 
   static List<Seen> read(InputStream in, TraceSettings settings) {
+    return reading(List.of(Input.of(in, "t", 0)), settings).requests();
+  }
+
+  static Reading reading(String text) {
+    return reading(text, "");
+  }
+
+  static Reading reading(String text, String columns) {
+    return reading(List.of(input("t", utf8(text))), settings(Format.AUTO, columns));
+  }
+
+  static Reading reading(List<Input> inputs, TraceSettings settings) {
     List<Seen> seen = new ArrayList<>();
-    try (Trace trace = Traces.open(in, "t", 0, settings)) {
+    try (Trace trace = Traces.open(inputs, settings)) {
       Request r = new Request();
       while (trace.next(r)) {
         seen.add(new Seen(r.op, r.id, r.keySize, r.size, r.time, r.ttl));
       }
+      return new Reading(
+          seen, trace.description(), trace.notes().assumptions(), trace.notes().warnings());
     }
-    return seen;
+  }
+
+  static Input input(String name, byte[] bytes) {
+    return new Input(name, bytes.length, true, () -> new ByteArrayInputStream(bytes));
+  }
+
+  /** The requests as words such as "READ:a:100", with keys lettered as they first come. */
+  static String brief(List<Seen> requests) {
+    List<Long> ids = requests.stream().map(Seen::id).distinct().toList();
+    return requests.stream()
+        .map(r -> r.op() + ":" + (char) ('a' + ids.indexOf(r.id())) + ":" + r.size())
+        .collect(Collectors.joining(" "));
   }
 
   static TraceSettings settings(Format format, String columns) {

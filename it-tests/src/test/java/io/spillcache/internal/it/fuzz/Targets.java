@@ -10,7 +10,7 @@ import java.util.List;
 /** The targets by name, and Jazzer's entry point to the one that {@code fuzz.target} names. */
 public final class Targets {
   static final List<String> NAMES =
-      List.of("record", "index", "label", "metadata", "start", "trace");
+      List.of("record", "index", "label", "metadata", "start", "trace", "log", "recording");
 
   private static FuzzTarget chosen;
 
@@ -24,6 +24,8 @@ public final class Targets {
       case "metadata" -> new MetadataTarget();
       case "start" -> new StartTarget(scratch);
       case "trace" -> new TraceTarget();
+      case "log" -> new LogTarget();
+      case "recording" -> new RecordingTarget();
       default -> throw new IllegalArgumentException(name + " is not one of " + NAMES);
     };
   }

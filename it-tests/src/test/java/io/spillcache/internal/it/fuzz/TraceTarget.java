@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.trace.Format;
+import io.spillcache.internal.cli.trace.Input;
 import io.spillcache.internal.cli.trace.Request;
 import io.spillcache.internal.cli.trace.Trace;
 import io.spillcache.internal.cli.trace.TraceSettings;
@@ -12,12 +13,12 @@ import io.spillcache.internal.core.Invariant;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.apache.commons.compress.compressors.CompressorStreamFactory;
@@ -67,14 +68,28 @@ final class TraceTarget implements FuzzTarget {
       return false;
     }
     Format format = FORMATS.get((input[0] & 0xff) % FORMATS.size());
+    return reads(List.of(Arrays.copyOfRange(input, 1, input.length)), format);
+  }
+
+  /** Whether the files are read as one trace, and not refused. */
+  static boolean reads(List<byte[]> files, Format format) {
     TraceSettings settings = new TraceSettings(format, Map.of(), 1024, null, 0, false);
-    InputStream file = new ByteArrayInputStream(input, 1, input.length - 1);
-    try (Trace trace = Traces.open(file, "trace", input.length - 1, settings)) {
+    List<Input> inputs =
+        files.stream()
+            .map(
+                file -> new Input("trace", file.length, true, () -> new ByteArrayInputStream(file)))
+            .toList();
+    try (Trace trace = Traces.open(inputs, settings)) {
       Request request = new Request();
       for (int read = 0; read < MAX_REQUESTS && trace.next(request); read++) {
         Invariant.holds(request.size >= 0 && request.keySize >= 0, "a negative size", read);
-        Invariant.holds(request.ttl >= 0, "a negative lifetime", read);
+        Invariant.holds(request.ttl >= 0 && request.time >= 0, "a negative time", read);
       }
+      Invariant.holds(
+          trace.notes().warnings().stream()
+              .noneMatch(text -> text.chars().anyMatch(Character::isISOControl)),
+          "a warning with a control character",
+          0);
       return !trace.description().isEmpty();
     } catch (BadInputException refused) {
       return false;

@@ -22,6 +22,7 @@ import java.util.stream.IntStream;
 public final class HtmlReport {
   private static final String ECHARTS =
       "/META-INF/resources/webjars/echarts/5.3.1/dist/echarts.common.min.js";
+  private static final Pattern FLAG = Pattern.compile("(?<= )--[a-z-]{2,20}");
   private static final Pattern SLOT = Pattern.compile("\\{\\{(\\w+)}}");
 
   private static final Set<String> MAIN_COLUMNS =
@@ -142,7 +143,15 @@ public final class HtmlReport {
 
   private static String each(List<String> texts, String open, String close) {
     return texts.stream()
-        .map(text -> "<" + open + ">" + escape(text) + "</" + close + ">")
+        .map(
+            text ->
+                "<"
+                    + open
+                    + ">"
+                    + FLAG.matcher(escape(text)).replaceAll("<code>$0</code>")
+                    + "</"
+                    + close
+                    + ">")
         .collect(Collectors.joining());
   }
 

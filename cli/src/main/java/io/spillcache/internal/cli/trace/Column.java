@@ -18,7 +18,7 @@ public enum Column {
       "requestpath urlpath uripath csuristem csuri clientrequestpath httppath",
       "keyname keyhash keyid objectkey objectname itemkey entrykey",
       "id",
-      "resource filename filepath file request"),
+      "resource filename filepath file"),
   OP(
       Map.of(),
       "op operation optype opcode",
@@ -86,6 +86,9 @@ public enum Column {
     if (unit == null
         && (Name.words(header).size() > 1 || name.equals("kb") || name.equals("kbytes"))) {
       unit = units.get(Name.lastWord(header));
+    }
+    if (unit == null && name.equals("nanotime")) {
+      unit = units.get("ns");
     }
     boolean plural = name.equals("times") || name.equals("timestamps");
     return unit == null || plural ? 0 : unit;

@@ -55,7 +55,10 @@ final class Doubts {
 
   private void key() {
     int key = columns.position(Column.KEY);
-    List<Integer> others = columns.named(Column.KEY);
+    List<Integer> others =
+        columns.named(Column.KEY).stream()
+            .filter(i -> !preview.values(i).equals(preview.values(key)))
+            .toList();
     if (columns.isRowNumber(key)) {
       notes.warn(
           "key",

@@ -5,6 +5,7 @@ import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.DateTimeException;
 import java.time.Duration;
+import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -18,7 +19,7 @@ final class Fields {
   private static final Pattern GROUPED = Pattern.compile("[1-9]\\d{0,2}([.,'\\h]\\d{3}){1,6}");
 
   private static final Pattern UNKNOWN = Pattern.compile("(?i)|-|-1|-1\\.0+|null|\\\\N");
-  private static final Pattern DURATION = Pattern.compile("(\\d{1,18}(?:\\.\\d{1,9})?) ?([a-z]+)");
+  private static final Pattern WITH_UNIT = Pattern.compile("(\\d{1,18}(?:\\.\\d{1,9})?) ?([a-z]+)");
 
   private Fields() {}
 
@@ -52,8 +53,15 @@ final class Fields {
     return UNKNOWN.matcher(text).matches();
   }
 
-  /** A size in bytes, from a number of {@code unit}s. */
+  /** A size in bytes, from a number of {@code unit}s, or from the likes of {@code 1.5 KB}. */
   static long bytes(Row row, int field, long unit) throws Malformed {
+    if (row.digits(field) < 0) {
+      Matcher spelled = WITH_UNIT.matcher(row.text(field).toLowerCase(Locale.ROOT));
+      Long own = spelled.matches() ? Name.SIZE_UNITS.get(spelled.group(2)) : null;
+      if (own != null && !GROUPED.matcher(spelled.group(1)).matches()) {
+        return scaled(Column.SIZE, spelled.group(1), BigDecimal.valueOf(own), MAX_SIZE);
+      }
+    }
     return unit == 1
         ? whole(row, field, Column.SIZE, MAX_SIZE)
         : scaled(Column.SIZE, row.text(field), BigDecimal.valueOf(unit), MAX_SIZE);
@@ -72,7 +80,7 @@ final class Fields {
     if (isUnknown(text)) {
       return 0;
     }
-    Matcher spelled = DURATION.matcher(text);
+    Matcher spelled = WITH_UNIT.matcher(text);
     if (spelled.matches()) {
       Long unit =
           spelled.group(2).equals("m")

@@ -34,9 +34,9 @@ final class Header {
     return score;
   }
 
-  /** A key such as {@code /a/b.file} ends in a name by chance. */
+  /** Values such as {@code /a/b.file} and {@code method=} end in a name by chance. */
   static boolean names(Column column, String field) {
-    return column.rank(field) >= 0 && field.indexOf('/') < 0;
+    return column.rank(field) >= 0 && field.indexOf('/') < 0 && field.indexOf('=') < 0;
   }
 
   /**

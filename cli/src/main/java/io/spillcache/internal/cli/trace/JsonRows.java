@@ -14,6 +14,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * JSON Lines. The columns are the fields of the first objects, nested ones as {@code request.uri},
@@ -22,6 +24,8 @@ import java.util.function.BiConsumer;
 final class JsonRows extends LogRows {
   private static final int MAX_COLUMNS = 500;
   private static final int MAX_DEPTH = 4;
+  private static final Pattern REQUEST_LINE = Pattern.compile("([A-Z]+) (.+) HTTP/[\\d.]+");
+  private static final Pattern ESCAPE = Pattern.compile("\\\\(?:x(\\p{XDigit}{2})|.)");
 
   private final Map<String, Integer> places = new HashMap<>();
   private final String[] values;
@@ -91,7 +95,8 @@ final class JsonRows extends LogRows {
   }
 
   private static void fields(String line, BiConsumer<String, String> taker) throws BadLine {
-    try (JsonReader json = new JsonReader(new StringReader(Row.decoded(line)))) {
+    try (JsonReader json =
+        new JsonReader(new StringReader(Row.decoded(withoutByteEscapes(line))))) {
       object(json, "", 1, taker);
       if (json.peek() != JsonToken.END_DOCUMENT) {
         throw new IOException("more follows");
@@ -99,6 +104,18 @@ final class JsonRows extends LogRows {
     } catch (IOException | IllegalStateException | NumberFormatException e) {
       throw new BadLine("it is not one whole JSON object");
     }
+  }
+
+  /** Unless it is told otherwise, nginx writes a quote as \x22, which JSON does not allow. */
+  private static String withoutByteEscapes(String line) {
+    return !line.contains("\\x")
+        ? line
+        : ESCAPE
+            .matcher(line)
+            .replaceAll(
+                escape ->
+                    Matcher.quoteReplacement(
+                        escape.group(1) == null ? escape.group() : "\\u00" + escape.group(1)));
   }
 
   private static void object(
@@ -109,7 +126,13 @@ final class JsonRows extends LogRows {
       String name = prefix + json.nextName();
       JsonToken token = json.peek();
       if (token == JsonToken.STRING || token == JsonToken.NUMBER) {
-        taker.accept(name, json.nextString());
+        String value = json.nextString();
+        taker.accept(name, value);
+        Matcher request = name.endsWith("request") ? REQUEST_LINE.matcher(value) : null;
+        if (request != null && request.matches()) {
+          taker.accept(name + ".line.method", request.group(1));
+          taker.accept(name + ".line.uri", request.group(2));
+        }
       } else if (token == JsonToken.BEGIN_OBJECT && depth < MAX_DEPTH) {
         object(json, name + ".", depth + 1, taker);
       } else {

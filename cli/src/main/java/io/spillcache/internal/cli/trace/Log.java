@@ -15,10 +15,12 @@ enum Log {
   W3C(Format.W3C, "#Fields:"),
   REDIS(Format.REDIS_MONITOR, "\\+?\\d+\\.\\d+ \\[\\d+ \\S+\\] \""),
   JSON(Format.JSON_LINES, "\\s*\\{\\s*\".*\\}\\s*$"),
-  ACCESS(Format.ACCESS_LOG, "[^\"\\[]*+(?<= )\\[[^\\]]{10,40}\\] \"");
+  ACCESS(Format.ACCESS_LOG, AccessRows.START);
 
-  /** A log may start with a few lines of another kind, such as a reply or the rest of a line. */
-  private static final int LINES = 10;
+  /** A log may start with lines of another kind, such as a server's greeting. */
+  private static final int LINES = 100;
+
+  private static final int ENOUGH = 3;
 
   private final Format format;
 
@@ -59,7 +61,7 @@ enum Log {
   private static @Nullable Log recognise(List<String> lines) {
     for (Log log : values()) {
       long count = lines.stream().filter(line -> log.start.matcher(line).lookingAt()).count();
-      if (count > 0 && (log == W3C || 3 * count >= lines.size())) {
+      if (count > 0 && (log == W3C || count >= ENOUGH || ENOUGH * count >= lines.size())) {
         return log;
       }
     }

@@ -11,6 +11,7 @@ import java.util.concurrent.TimeUnit;
 final class TextDecoder implements Decoder {
   private static final int MAX_COUNT = 10_000_000;
   private static final int SPELLINGS = 32;
+  private static final int PARTIAL_CONTENT = 206;
   private static final int NOT_MODIFIED = 304;
 
   private final Layout layout;
@@ -181,6 +182,11 @@ final class TextDecoder implements Decoder {
       return settings.valueSize();
     } else if (isUnknown(size + extra) || hasNoBody()) {
       return operation == Op.DELETE ? 0 : Request.UNKNOWN;
+    }
+    if (status >= 0 && row.digits(status) == PARTIAL_CONTENT) {
+      notes.assume(
+          "ranges",
+          "The answer to a range request (status 206) counts as the whole value of its URL.");
     }
     return Fields.bytes(row, size + extra, sizeUnit);
   }

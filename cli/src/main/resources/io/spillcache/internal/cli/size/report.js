@@ -10,7 +10,7 @@
 
   const distinct = values => [...new Set(values)];
   const rams = distinct(points.map(p => p.ramBytes));
-  const nvms = distinct(points.map(p => p.nvmBytes));
+  const nvms = distinct(points.map(p => p.nvmBytes)).sort((a, b) => a - b);
   const policies = distinct(points.filter(p => p.nvmBytes > 0).map(p => p.admission));
   const timed = points[0].dwpd !== null;
   const overLimit = p => answer.dwpdLimit !== null && p.dwpd > answer.dwpdLimit;
@@ -41,13 +41,13 @@
     return box;
   }
 
-  function callout(text, position) {
-    return { show: true, position, formatter: text, color: INK, fontWeight: 'bold', backgroundColor: '#ffffffd9', padding: 2, opacity: 1 };
+  function callout(text, position, align) {
+    return { show: true, position, align, formatter: text, color: INK, fontWeight: 'bold', backgroundColor: '#ffffffd9', padding: 2, opacity: 1 };
   }
 
-  function datum(p, value, position) {
+  function datum(p, value, position, align) {
     const marked = (text, at, symbol) => (
-      { value, point: p, symbol, symbolSize: 15, itemStyle: { borderColor: INK, borderWidth: 2.5 }, label: callout(text, at) });
+      { value, point: p, symbol, symbolSize: 15, itemStyle: { borderColor: INK, borderWidth: 2.5 }, label: callout(text, at, align) });
     if (same(p, recommendation)) {
       return marked(same(p, today) ? 'Today, recommended' : 'Recommended', position, 'circle');
     }
@@ -74,9 +74,6 @@
       : { type: 'value', max: extent => (extent.max < high ? Number((1.2 * high).toPrecision(2)) : null) };
   }
 
-  // Moves a point's label sideways if it would leave the chart.
-  const keepInside = chart => ({ labelRect: box }) => ({ dx: Math.min(0, chart.getWidth() - box.x - box.width) - Math.min(0, box.x) });
-
   function draw(id, xAxis, yAxis, series, rules) {
     const element = document.getElementById(id);
     const chart = echarts.getInstanceByDom(element) || echarts.init(element, null, { renderer: 'svg' });
@@ -89,7 +86,7 @@
       tooltip: { confine: true, formatter: item => describe(item.data.point) },
       xAxis,
       yAxis: { ...yAxis, nameGap: isNarrow() ? 44 : 52 },
-      series: [...series.map(each => ({ ...each, labelLayout: keepInside(chart) })), { type: 'line', markLine: { silent: true, symbol: 'none', precision: 6, data: rules } }],
+      series: [...series, { type: 'line', markLine: { silent: true, symbol: 'none', precision: 6, data: rules } }],
     }, true);
     // Lets the picture shrink to a printed page.
     element.querySelector('svg').setAttribute('viewBox', `0 0 ${chart.getWidth()} ${chart.getHeight()}`);
@@ -103,9 +100,15 @@
     }));
   }
 
+  // Keeps the label of a point near either end of the flash axis inside the chart.
+  function inward(p) {
+    const place = (nvms.indexOf(p.nvmBytes) + 0.5) / nvms.length;
+    return place > 0.7 ? 'right' : place < 0.3 ? 'left' : 'center';
+  }
+
   function flashAxis(sizes) {
     const result = axis('Flash size', 'category', bytes => flash(Number(bytes)).replace(' ', '\n'), { data: sizes.map(String), nameGap: 38 });
-    Object.assign(result.axisLabel, { fontSize: 11, interval: 0 });
+    Object.assign(result.axisLabel, { fontSize: 11, lineHeight: 13, interval: 0 });
     return result;
   }
 
@@ -118,7 +121,7 @@
     const bestIsHigher = answer.bestHitRatio >= answer.targetHitRatio;
     const side = higher => (higher ? 'insideStartTop' : 'insideStartBottom');
     draw('hits', flashAxis(nvms), ratioAxis(),
-      byRam('line', chosen, p => datum(p, [String(p.nvmBytes), p.hitRatio], 'top')),
+      byRam('line', chosen, p => datum(p, [String(p.nvmBytes), p.hitRatio], 'top', inward(p))),
       [
         rule({ yAxis: answer.targetHitRatio }, target, INK, side(!bestIsHigher)),
         rule({ yAxis: answer.bestHitRatio }, `Best possible ${percent(answer.bestHitRatio)}`, MUTED, side(bestIsHigher)),
@@ -135,22 +138,23 @@
     }
     draw('wear', flashAxis(nvms.filter(bytes => bytes > 0)),
       axis(timed ? 'Drive writes per day' : 'Drive writes', 'value', number, scale([...onFlash.map(wear), ...(timed ? [limit] : [])])),
-      byRam('line', onFlash, p => datum(p, [String(p.nvmBytes), wear(p)], 'bottom')),
+      byRam('line', onFlash, p => datum(p, [String(p.nvmBytes), wear(p)], 'bottom', inward(p))),
       timed ? [rule({ yAxis: limit }, `${limitName}: ${number(limit)} a day`, RED, 'insideStartTop')] : []);
   }
 
   function drawCost() {
+    const beside = p => (p.hitRatio > (lowRatio + topRatio) / 2 ? 'left' : 'right');
     const series = byRam('scatter', points, p => ({
       ...(overLimit(p) && { symbol: 'emptyCircle', symbolSize: 8 }),
-      ...datum(p, [p.hitRatio, p.cost], 'left'),
+      ...datum(p, [p.hitRatio, p.cost], beside(p)),
     }));
     if (today && !points.some(p => same(p, today))) {
-      series.push({ type: 'scatter', color: MUTED, data: [datum(today, [today.hitRatio, today.cost], 'left')] });
+      series.push({ type: 'scatter', color: MUTED, data: [datum(today, [today.hitRatio, today.cost], beside(today))] });
     }
     if (ramAlone) {
       series.push({
         name: 'RAM alone', type: 'scatter', symbol: 'diamond', symbolSize: 15, color: INK,
-        data: [{ value: [ramAlone.hitRatio, ramAlone.cost], point: ramAlone, label: callout('RAM alone', 'left') }],
+        data: [{ value: [ramAlone.hitRatio, ramAlone.cost], point: ramAlone, label: callout('RAM alone', beside(ramAlone)) }],
       });
     }
     draw('cost', ratioAxis(), axis('Cost', 'value', money, scale([...points, ramAlone, today].filter(Boolean).map(p => p.cost))),

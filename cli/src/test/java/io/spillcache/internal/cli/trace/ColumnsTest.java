@@ -5,6 +5,7 @@ import static io.spillcache.internal.cli.trace.TraceBytes.read;
 import static io.spillcache.internal.cli.trace.TraceBytes.reading;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
 
 import io.spillcache.internal.cli.trace.TraceBytes.Reading;
 import io.spillcache.internal.cli.trace.TraceBytes.Seen;
@@ -106,7 +107,8 @@ class ColumnsTest {
     "sizeKB,2,2048",
     "Size (MiB),1,1048576",
     "valueSizeInBytes,7,7",
-    "kb,3,3072"
+    "kb,3,3072",
+    "size,1.5 KB,1536"
   })
   void aSizeHasTheUnitOfItsName(String name, String value, long bytes) {
     assertThat(read("key," + name + "\na," + value).get(0).size()).isEqualTo(bytes);
@@ -123,7 +125,7 @@ class ColumnsTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"uptime_us,7000", "timeMicros,7000", "timens,7", "ts (s),7000000000"})
+  @CsvSource({"uptime_us,7000", "timeMicros,7000", "timens,7", "nanoTime,7", "ts (s),7000000000"})
   void aTimeHasTheUnitOfItsName(String name, long millis) {
     assertThat(read("key," + name + "\na,7000000").get(0).time()).isEqualTo(millis);
   }
@@ -132,7 +134,7 @@ class ColumnsTest {
   void aMappedColumnKeepsItsUnit() {
     assertThat(reading("key,wire_kb,life_ms\na,2,40", "size=2,ttl=life_ms").requests())
         .extracting(Seen::size, Seen::ttl)
-        .containsExactly(org.assertj.core.api.Assertions.tuple(2048L, 40L));
+        .containsExactly(tuple(2048L, 40L));
   }
 
   @ParameterizedTest

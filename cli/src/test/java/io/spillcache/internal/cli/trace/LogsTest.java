@@ -5,10 +5,14 @@ import static io.spillcache.internal.cli.trace.TraceBytes.read;
 import static io.spillcache.internal.cli.trace.TraceBytes.reading;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
 
 import io.spillcache.internal.cli.trace.TraceBytes.Reading;
 import io.spillcache.internal.cli.trace.TraceBytes.Seen;
+import java.util.Collections;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class LogsTest {
   private static final long NOON = 1_751_630_400_000L;
@@ -35,6 +39,21 @@ class LogsTest {
         .singleElement()
         .asString()
         .contains("1 without a URL, 1 \"PROPFIND\"");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "Jul  4 12:00:00 web nginx[12]: ::1 - - [04/Jul/2025:12:00:00 +0000] \"GET /x HTTP/1.1\" 200 5",
+        "::1 - HIT [2025-07-04T12:00:00+00:00]  \"GET /x HTTP/1.1\" 200 5 \"-\"",
+        "owner bucket [04/Jul/2025:12:00:00 +0000] ::1 me 3E REST.GET.OBJECT x \"GET /x HTTP/1.1\" 200 - 5 9 7",
+        "{\"time_local\":\"04/Jul/2025:12:00:00 +0000\",\"request\":\"GET /x HTTP/1.1\",\"ua\":\"\\x22\\\\x\",\"bytes_sent\":5}"
+      })
+  void readsOtherServersFormsAfterTheirGreeting(String line) {
+    String greeting = "2025/07/04 12:00:00 [notice] 1#1: start worker process\n".repeat(20);
+    assertThat(read(greeting + (line + "\n").repeat(3)))
+        .extracting(Seen::op, Seen::size, Seen::time)
+        .containsExactlyElementsOf(Collections.nCopies(3, tuple(Op.READ, 5L, NOON)));
   }
 
   @Test

@@ -43,6 +43,9 @@ public interface CacheStats {
   /** The RAM that the index and the eviction policy take. It is part of the RAM size. */
   long ramIndexBytes();
 
+  /** The Java heap that values take for which RAM had room but no hole, beside the RAM size. */
+  long overflowBytes();
+
   /** The memory that the flash index takes, beside the RAM size. */
   long nvmIndexBytes();
 
@@ -81,8 +84,11 @@ public interface CacheStats {
   /** Items whose only copy left flash by reclaim, a hash collision or a fault of the device. */
   long nvmEvictions();
 
-  /** Items that reclaim wrote again because they had been hit. */
+  /** Items that reclaim wrote again, because they had been hit or much of the log was dead. */
   long nvmRewrites();
+
+  /** The log bytes of those items. They are part of {@link #nvmBytesWritten()}. */
+  long nvmRewrittenBytes();
 
   /** Log bytes written, with headers, padding and rewrites, before any compression. */
   long nvmBytesWritten();
@@ -104,6 +110,12 @@ public interface CacheStats {
 
   /** Remove callbacks and admission policies that threw. */
   long callbackErrors();
+
+  /** Times that a throw, such as an {@link OutOfMemoryError}, cut the cache's own work short. */
+  long recoveries();
+
+  /** Roughly how many items those throws cost. They get no remove callback. */
+  long forgottenItems();
 
   /** The health of the flash tier. */
   NvmState nvmState();

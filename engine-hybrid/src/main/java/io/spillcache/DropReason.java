@@ -16,6 +16,6 @@ public enum DropReason {
   DEVICE_FAILED,
   /** There was no memory for the flash index to grow into. */
   INDEX_FULL,
-  /** {@link HybridCache#clear()} was running. */
+  /** {@link HybridCache#clear()} was running, or its object cache had been emptied. */
   CLEARED
 }

@@ -190,6 +190,22 @@ public interface HybridCache extends Allocator, AutoCloseable {
    */
   CompletableFuture<List<byte @Nullable []>> getAllAsync(Collection<?> keys);
 
+  /** As {@link #getAllAsync}, but it waits for flash. */
+  List<byte @Nullable []> getAll(Collection<?> keys);
+
+  /**
+   * As {@link #get(byte[], byte[])} for each key, and faster than a loop. RAM hits and misses
+   * allocate nothing, and the reads go to the device together.
+   *
+   * @param into an array for each key's value
+   * @param lengths is given each value's length, even if it did not fit, or -1 for a miss
+   * @return the number of hits
+   * @throws IllegalArgumentException if {@code into} or {@code lengths} is shorter than {@code
+   *     keys}
+   */
+  @CanIgnoreReturnValue
+  int getAll(byte[][] keys, byte[][] into, int[] lengths);
+
   /**
    * Allocates a zeroed child for {@code parent}, to be given to {@link #addChainedItem}. The handle
    * is empty if all that could make room is pinned.
@@ -230,7 +246,11 @@ public interface HybridCache extends Allocator, AutoCloseable {
   /**
    * Visits the items of both tiers on this thread, promoting nothing, and closes each handle. A key
    * that is in the cache throughout is visited exactly once. An item that is only on flash is shown
-   * as a copy. The visitor may call the cache.
+   * as a copy. The visitor may call the cache. It reads flash in the log's order, and evicts
+   * nothing.
+   *
+   * @throws java.io.UncheckedIOException after visiting the others, if the device failed or hung on
+   *     items that it still holds
    */
   void forEach(Consumer<ReadHandle> visitor);
 
@@ -238,8 +258,9 @@ public interface HybridCache extends Allocator, AutoCloseable {
   void clear();
 
   /**
-   * Waits for the flash writes and remove callbacks already under way. It does not wait for a
-   * stalled device, nor, when called from a remove callback, for callbacks.
+   * Waits for the flash writes and remove callbacks already under way. After an object cache's
+   * {@code invalidateAll}, it also reads the log once to take those entries out. It does not wait
+   * for a stalled device, nor, when called from a remove callback, for callbacks.
    */
   void flush();
 

@@ -8,6 +8,9 @@ public enum NvmState {
   HEALTHY,
   /** The device has not answered for seconds. Flash lookups miss until it does. */
   STALLED,
-  /** The device kept failing, or is full. Flash is out of service until the next start. */
+  /**
+   * The device kept failing, returned only damaged records, or is full. Flash is out of service
+   * until the device passes a probe, and then starts empty.
+   */
   FAILED
 }

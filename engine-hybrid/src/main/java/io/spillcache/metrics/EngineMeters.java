@@ -29,6 +29,8 @@ final class EngineMeters {
     meters.counter(
         "cache.allocation.failures", "Writes that found no room", CacheStats::allocationFailures);
     meters.counter("cache.callback.errors", "Callbacks that threw", CacheStats::callbackErrors);
+    meters.counter("cache.recoveries", "Throws that cut work short", CacheStats::recoveries);
+    meters.counter("cache.forgotten", "Entries lost to such throws", CacheStats::forgottenItems);
     meters.gauge("cache.handles.open", "Open handles", CacheStats::openHandles);
     meters.counter("cache.handles.leaked", "Handles never closed", CacheStats::leakedHandles);
 
@@ -40,6 +42,7 @@ final class EngineMeters {
         CacheStats::ramEvictions,
         CacheStats::ramIndexBytes);
     meters.gauge("cache.ram.used", BYTES, "RAM that items take", CacheStats::ramItemBytes);
+    meters.gauge("cache.ram.overflow", BYTES, "Values on the Java heap", CacheStats::overflowBytes);
     meters.gauge("cache.ram.huge.pages", "1 with huge pages", s -> s.hugePages() ? 1 : 0);
     cache.config().nvm().ifPresent(nvm -> flash(meters, nvm, cache.stats().ioPath()));
 
@@ -80,6 +83,7 @@ final class EngineMeters {
           .counter("cache.nvm.drops", "RAM evictions not written to flash", s -> s.drops(reason));
     }
     meters.counter("cache.nvm.rewrites", "Entries that reclaim kept", CacheStats::nvmRewrites);
+    meters.counter("cache.nvm.rewritten", BYTES, "Their log bytes", CacheStats::nvmRewrittenBytes);
     meters.counter("cache.nvm.written", BYTES, "Log bytes written", CacheStats::nvmBytesWritten);
     meters.counter("cache.nvm.read", BYTES, "Log bytes read", CacheStats::nvmBytesRead);
     meters.timer("cache.nvm.reads", "Device reads", CacheStats::nvmReads, CacheStats::nvmReadTime);

@@ -36,7 +36,11 @@ public final class Counters {
     // The state is the cheap test; isAlive() orders the dead thread's stores before ours.
     boolean free =
         holder == null || (holder.getState() == Thread.State.TERMINATED && !holder.isAlive());
-    return free && owners.compareAndSet(slot, owner, new WeakReference<>(thread));
+    try {
+      return free && owners.compareAndSet(slot, owner, new WeakReference<>(thread));
+    } catch (OutOfMemoryError full) {
+      return false; // Counting must never fail.
+    }
   }
 
   /** Adds to one of 8 counters, with release order. */

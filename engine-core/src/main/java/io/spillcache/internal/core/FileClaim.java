@@ -139,11 +139,12 @@ public final class FileClaim implements Closeable {
   @Override
   public void close() throws IOException {
     if (!closed) {
+      String property = property(identity);
       closed = true;
       try {
         file.close();
       } finally {
-        System.clearProperty(property(identity));
+        System.clearProperty(property);
       }
     }
   }

@@ -144,8 +144,17 @@ public final class Memory {
     buffer.put(offset, from, 0, from.length);
   }
 
+  public void putBytes(int offset, byte[] from, int fromIndex, int bytes) {
+    buffer.put(offset, from, fromIndex, bytes);
+  }
+
   public void copyFrom(int offset, Memory from, int fromOffset, int bytes) {
     buffer.put(offset, from.buffer, fromOffset, bytes);
+  }
+
+  /** Copies from an index of any buffer. */
+  public void copyFrom(int offset, ByteBuffer from, int fromIndex, int bytes) {
+    buffer.put(offset, from, fromIndex, bytes);
   }
 
   public void zero(int offset, int bytes) {

@@ -7,6 +7,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 
 /**
  * Passes short tasks to a pool without waking a thread for each, which would cost the I/O thread as
@@ -28,10 +29,14 @@ final class Relay implements Executor {
   private final AtomicInteger bypassing = new AtomicInteger();
   private final Executor pool;
   private final int maxRunners;
+  private final Consumer<Throwable> onThrow;
+  private final Runnable runner = this::run;
+  private final Runnable watcher = this::watch;
   private volatile BooleanSupplier chore = () -> false;
 
   /** {@code pool} has more threads than {@code maxRunners}, and refuses nothing. */
-  Relay(Executor pool, int maxRunners) {
+  Relay(Executor pool, int maxRunners, Consumer<Throwable> onThrow) {
+    this.onThrow = onThrow;
     this.pool = pool;
     this.maxRunners = maxRunners;
   }
@@ -41,25 +46,55 @@ final class Relay implements Executor {
     this.chore = chore;
   }
 
+  /** Throws only if it has not taken the task. */
   @Override
   public void execute(Runnable task) {
-    if (bypassing.get() > 0) {
-      bypass(task);
-    } else {
+    if (bypassing.get() == 0 || !bypass(task)) {
       queue.add(task);
       recruit();
     }
   }
 
-  private void recruit() {
+  /** Finds a thread for the queue if it needs one. The tick calls it too, in case that failed. */
+  void recruit() {
     if (lingering.get() || queue.isEmpty()) {
       return;
     }
     int running = runners.get();
     if (running < maxRunners && runners.compareAndSet(running, running + 1)) {
-      pool.execute(this::run);
-    } else if (!watching.get() && watching.compareAndSet(false, true)) {
-      pool.execute(this::watch);
+      if (!toPool(runner)) {
+        runners.decrementAndGet();
+      }
+    } else if (!watching.get() && watching.compareAndSet(false, true) && !toPool(watcher)) {
+      watching.set(false);
+    }
+  }
+
+  /** Whether the task will run. A pool that throws may have queued it all the same. */
+  private boolean toPool(Runnable task) {
+    AtomicBoolean taken = null;
+    try {
+      AtomicBoolean once = new AtomicBoolean();
+      taken = once;
+      pool.execute(
+          () -> {
+            if (once.compareAndSet(false, true)) {
+              runSafely(task);
+            }
+          });
+      return true;
+    } catch (Throwable thrown) {
+      onThrow.accept(thrown);
+      return taken != null && !taken.compareAndSet(false, true);
+    }
+  }
+
+  /** A pool's thread that dies takes the tasks that it has queued with it. */
+  private void runSafely(Runnable task) {
+    try {
+      task.run();
+    } catch (Throwable thrown) {
+      onThrow.accept(thrown);
     }
   }
 
@@ -68,7 +103,7 @@ final class Relay implements Executor {
       do {
         for (Runnable task = queue.poll(); task != null; task = queue.poll()) {
           recruit();
-          task.run();
+          runSafely(task);
         }
       } while (linger());
     } finally {
@@ -96,28 +131,43 @@ final class Relay implements Executor {
   }
 
   private void watch() {
-    AtomicBoolean reached = new AtomicBoolean();
-    queue.add(() -> reached.set(true));
-    Thread.interrupted(); // or what a task left behind would cut the wait short
-    LockSupport.parkNanos(WATCH_NANOS);
-    watching.set(false);
+    AtomicBoolean reached;
+    try {
+      AtomicBoolean marker = new AtomicBoolean();
+      reached = marker;
+      queue.add(() -> marker.set(true));
+      Thread.interrupted(); // or what a task left behind would cut the wait short
+      LockSupport.parkNanos(WATCH_NANOS);
+    } finally {
+      watching.set(false);
+    }
     if (!reached.get()) {
       for (Runnable task = queue.poll(); task != null; task = queue.poll()) {
-        bypass(task);
+        if (!bypass(task)) {
+          runSafely(task);
+        }
       }
     }
     recruit();
   }
 
-  private void bypass(Runnable task) {
+  /** Tells whether the pool has taken the task. */
+  private boolean bypass(Runnable task) {
+    boolean taken = false;
     bypassing.incrementAndGet();
-    pool.execute(
-        () -> {
-          try {
-            task.run();
-          } finally {
-            bypassing.decrementAndGet();
-          }
-        });
+    try {
+      taken =
+          toPool(
+              () -> {
+                runSafely(task);
+                bypassing.decrementAndGet();
+              });
+    } catch (OutOfMemoryError full) {
+      onThrow.accept(full);
+    }
+    if (!taken) {
+      bypassing.decrementAndGet();
+    }
+    return taken;
   }
 }

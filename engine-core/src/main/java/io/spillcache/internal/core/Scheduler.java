@@ -4,13 +4,17 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 
 /**
  * Every thread that the engine uses outside a device, and every wait. A simulation replaces it to
- * decide the order of all background work.
+ * decide the order of all background work. An executor that throws has not taken the task.
  */
 public interface Scheduler {
   long FOREVER = Long.MAX_VALUE;
+
+  /** Sets who hears of what a task throws, which ends no thread. It must not throw itself. */
+  default void onThrow(Consumer<Throwable> listener) {}
 
   /** Runs users' continuations. Tasks may block. */
   Executor workers();

@@ -27,6 +27,25 @@ public final class Signal {
     }
   }
 
+  /**
+   * As {@link #await}, counting only the time in which the process ran and the condition was false.
+   * A pause, or a virtual thread's wait for a carrier, costs a sixteenth of {@code patience}.
+   *
+   * @param waited what earlier waits have used up
+   * @return what is used up now, or -1 if that is all and the condition is still false
+   */
+  public long awaitPatiently(BooleanSupplier condition, long patience, long waited) {
+    for (long used = waited; used < patience; ) {
+      long slice = Math.min(patience / 16 + 1, patience - used);
+      long start = scheduler.nanoTime();
+      if (await(condition, slice)) {
+        return used + Math.min(slice, scheduler.nanoTime() - start);
+      }
+      used += slice;
+    }
+    return -1;
+  }
+
   /** Waits for the condition for at most {@code nanos}, and tells whether it came true. */
   @CanIgnoreReturnValue
   public boolean await(BooleanSupplier condition, long nanos) {

@@ -1,20 +1,16 @@
 package io.spillcache.internal.core;
 
-import java.lang.System.Logger.Level;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ForkJoinWorkerThread;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 
 /** The scheduler of a real cache. Its threads are daemons, and start when they are first needed. */
 public final class ThreadScheduler implements Scheduler {
@@ -22,24 +18,22 @@ public final class ThreadScheduler implements Scheduler {
 
   private final ForkJoinPool workerPool;
   private final ForkJoinPool callbackPool;
-  private final ExecutorService fillerThread;
-  private final ScheduledThreadPoolExecutor maintenanceThread;
+  private final TaskThread filler;
+  private final TaskThread maintenance;
   private final Relay workers;
   private final Relay callbacks;
-  private final Executor filler;
-  private final Executor maintenance;
+  private volatile Consumer<Throwable> onThrow = thrown -> {};
 
   public ThreadScheduler(String name) {
     int cores = Math.min(MAX_WORKERS / 2, Math.max(2, Runtime.getRuntime().availableProcessors()));
     workerPool = growingPool(name + "-worker", cores);
     callbackPool = growingPool(name + "-callback", cores);
-    fillerThread = Executors.newSingleThreadExecutor(daemon(name + "-filler"));
-    maintenanceThread = new ScheduledThreadPoolExecutor(1, daemon(name + "-maintenance"));
+    Consumer<Throwable> report = thrown -> onThrow.accept(thrown);
+    filler = new TaskThread(name + "-filler", report);
+    maintenance = new TaskThread(name + "-maintenance", report);
     // One processor is left to the I/O thread.
-    workers = new Relay(orCaller(workerPool), cores - 1);
-    callbacks = new Relay(orCaller(callbackPool), cores - 1);
-    filler = orCaller(fillerThread);
-    maintenance = orCaller(task -> maintenanceThread.execute(logging(task)));
+    workers = new Relay(orCaller(workerPool), cores - 1, report);
+    callbacks = new Relay(orCaller(callbackPool), cores - 1, report);
   }
 
   /** It adds a thread for one that waits on a future, so its tasks may block on the cache. */
@@ -64,14 +58,6 @@ public final class ThreadScheduler implements Scheduler {
         TimeUnit.SECONDS);
   }
 
-  private static ThreadFactory daemon(String name) {
-    return task -> {
-      Thread thread = new Thread(task, name);
-      thread.setDaemon(true);
-      return thread;
-    };
-  }
-
   private static Executor orCaller(Executor executor) {
     return task -> {
       try {
@@ -82,15 +68,9 @@ public final class ThreadScheduler implements Scheduler {
     };
   }
 
-  // A scheduled executor would swallow the failure, and cancel the task's later runs.
-  private static Runnable logging(Runnable task) {
-    return () -> {
-      try {
-        task.run();
-      } catch (RuntimeException | Error failure) {
-        System.getLogger("io.spillcache").log(Level.ERROR, "Cache maintenance failed", failure);
-      }
-    };
+  @Override
+  public void onThrow(Consumer<Throwable> listener) {
+    onThrow = listener;
   }
 
   @Override
@@ -126,8 +106,12 @@ public final class ThreadScheduler implements Scheduler {
 
   @Override
   public void everyTick(Runnable task) {
-    var unused =
-        maintenanceThread.scheduleWithFixedDelay(logging(task), 100, 100, TimeUnit.MILLISECONDS);
+    maintenance.everyTick(
+        () -> {
+          workers.recruit();
+          callbacks.recruit();
+          task.run();
+        });
   }
 
   @Override
@@ -166,14 +150,13 @@ public final class ThreadScheduler implements Scheduler {
 
   @Override
   public boolean mayWaitInKernel() {
-    // Java 17 has no Thread.isVirtual().
-    return !Thread.currentThread().getClass().getName().endsWith("VirtualThread");
+    return !Backoff.isVirtual();
   }
 
   @Override
   public void close() {
-    maintenanceThread.shutdown();
-    fillerThread.shutdown();
+    maintenance.close();
+    filler.close();
     workerPool.shutdown();
     callbackPool.shutdown();
   }

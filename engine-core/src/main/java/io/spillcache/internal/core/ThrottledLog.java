@@ -7,12 +7,22 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class ThrottledLog {
   private final AtomicLong count = new AtomicLong();
 
+  /** Never throws. Call with no lock held: a log handler may call the cache. */
   public void warn(String message, Throwable cause) {
     long number = count.incrementAndGet();
-    if (Long.bitCount(number) == 1) {
-      System.getLogger("io.spillcache")
-          .log(Level.WARNING, message + " (" + number + " so far)", cause);
+    try {
+      if (Long.bitCount(number) == 1) {
+        System.getLogger("io.spillcache")
+            .log(Level.WARNING, message + " (" + number + " so far)", cause);
+      }
+    } catch (Throwable unlogged) {
+      // It has been counted.
     }
+  }
+
+  /** Counts a failure that is logged elsewhere. */
+  public void countUnlogged() {
+    count.incrementAndGet();
   }
 
   public long count() {

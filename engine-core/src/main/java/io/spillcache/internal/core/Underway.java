@@ -1,54 +1,58 @@
 package io.spillcache.internal.core;
 
-import java.util.ArrayDeque;
-import java.util.List;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Counts work that has begun, so that one can wait for it without waiting for what begins later.
+ * Beginning and ending allocate nothing.
  */
 public final class Underway {
   /** The work that began between two calls of {@link #finished()}. */
   public final class Batch {
-    private final long number;
     private int unfinished;
+    private @Nullable Batch later;
+    private volatile boolean over;
 
-    private Batch(long number) {
-      this.number = number;
-    }
+    private Batch() {}
 
     /** Ends one piece of work. */
     public void end() {
-      synchronized (Underway.this) {
-        unfinished--;
-        prune();
-      }
+      lock.lock();
+      unfinished--;
+      prune();
+      lock.unlock();
     }
   }
 
-  private final ArrayDeque<Batch> batches = new ArrayDeque<>(List.of(new Batch(0)));
+  private final SpinningLock lock = new SpinningLock();
+  private Batch oldest = new Batch();
+  private Batch newest = oldest;
 
-  public synchronized Batch begin() {
-    Batch batch = batches.getLast();
+  public Batch begin() {
+    lock.lock();
+    Batch batch = newest;
     batch.unfinished++;
+    lock.unlock();
     return batch;
   }
 
   /** Comes true when all that has begun so far has ended. */
-  public synchronized BooleanSupplier finished() {
-    long next = batches.getLast().number + 1;
-    batches.add(new Batch(next));
+  public BooleanSupplier finished() {
+    Batch next = new Batch();
+    lock.lock();
+    Batch current = newest;
+    current.later = next;
+    newest = next;
     prune();
-    return () -> oldest() >= next;
-  }
-
-  private synchronized long oldest() {
-    return batches.getFirst().number;
+    lock.unlock();
+    return () -> current.over;
   }
 
   private void prune() {
-    while (batches.size() > 1 && batches.getFirst().unfinished == 0) {
-      batches.removeFirst();
+    while (oldest.later != null && oldest.unfinished == 0) {
+      oldest.over = true;
+      oldest = oldest.later;
     }
   }
 }

@@ -16,14 +16,8 @@ import org.junit.jupiter.api.Timeout;
 @Timeout(60)
 class RelayTest {
   private final CompletableFuture<Throwable> uncaught = new CompletableFuture<>();
-  private final ExecutorService pool =
-      Executors.newCachedThreadPool(
-          task -> {
-            Thread thread = new Thread(task);
-            thread.setUncaughtExceptionHandler((dead, failure) -> uncaught.complete(failure));
-            return thread;
-          });
-  private final Relay relay = new Relay(pool, 1);
+  private final ExecutorService pool = Executors.newCachedThreadPool();
+  private final Relay relay = new Relay(pool, 1, uncaught::complete);
 
   @AfterEach
   void stop() {

@@ -23,6 +23,9 @@ public interface KeyWatch extends AutoCloseable {
     NO_ROOM
   }
 
+  /** Whether the key was certainly in neither tier when the watch began. */
+  boolean beganAbsent();
+
   /** Whether nothing has written the key so far. It takes no lock. False once closed. */
   boolean isIntact();
 

@@ -2,7 +2,6 @@ package io.spillcache.internal.api;
 
 import io.spillcache.HybridCache;
 import java.util.Collection;
-import java.util.List;
 import java.util.Objects;
 
 /** The rules for keys. */
@@ -15,8 +14,14 @@ public final class Keys {
   }
 
   /** The bytes of a batch's keys, each of which is a {@code byte[]} or a string. */
-  public static List<byte[]> bytesOf(Collection<?> keys) {
-    return Objects.requireNonNull(keys, "keys is null").stream().map(Keys::bytesOfOne).toList();
+  public static byte[][] bytesOf(Collection<?> keys) {
+    Object[] given = Objects.requireNonNull(keys, "keys is null").toArray();
+    byte[][] bytes = new byte[given.length][];
+    for (int i = 0; i < given.length; i++) {
+      bytes[i] = bytesOfOne(given[i]);
+      check(bytes[i]);
+    }
+    return bytes;
   }
 
   private static byte[] bytesOfOne(Object key) {

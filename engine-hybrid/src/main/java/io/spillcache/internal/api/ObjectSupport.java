@@ -1,9 +1,14 @@
 package io.spillcache.internal.api;
 
+import io.spillcache.internal.core.Scheduler;
+
 /** What the engine offers to object caches, beside its public interface. */
 public interface ObjectSupport {
   /** The time by which items expire, in milliseconds. It never goes back, across restarts too. */
   long now();
+
+  /** The engine's threads. */
+  Scheduler scheduler();
 
   /** Begins to watch a key. The caller does not change the array while the watch is open. */
   KeyWatch watch(byte[] key);

@@ -1,6 +1,7 @@
 package io.spillcache.internal.api;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.spillcache.internal.core.CacheClock;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -9,6 +10,11 @@ public final class Ttl {
   private static final Duration LONGEST = Duration.ofDays(10_000 * 365);
 
   private Ttl() {}
+
+  /** When an item expires, or 0 if its time to live is 0, which stands for none. */
+  public static long expiry(long now, long ttlMillis) {
+    return ttlMillis == 0 ? 0 : Math.min(CacheClock.MAX_TIME, now + ttlMillis);
+  }
 
   /** The time to live in milliseconds, rounded up. */
   @CanIgnoreReturnValue

@@ -8,11 +8,55 @@ import io.spillcache.ReadHandle;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.StartMode;
 import io.spillcache.WriteHandle;
-import io.spillcache.internal.api.Keys;
+import io.spillcache.internal.api.KeyGroup;
+import io.spillcache.internal.api.KeyWatch;
+import io.spillcache.internal.api.ObjectSupport;
+import io.spillcache.internal.core.CacheClock;
+import io.spillcache.internal.core.Headroom;
+import io.spillcache.internal.core.Recovery;
 import io.spillcache.internal.core.Scheduler;
+import io.spillcache.internal.core.ThrottledLog;
+import io.spillcache.internal.hybrid.callback.Callbacks;
+import io.spillcache.internal.hybrid.callback.FlashEndings;
+import io.spillcache.internal.hybrid.callback.Pace;
+import io.spillcache.internal.hybrid.handle.Handles;
+import io.spillcache.internal.hybrid.handle.LeakDetector;
+import io.spillcache.internal.hybrid.life.Audit;
+import io.spillcache.internal.hybrid.life.Flush;
+import io.spillcache.internal.hybrid.life.Reaper;
+import io.spillcache.internal.hybrid.life.Shutdown;
+import io.spillcache.internal.hybrid.life.Statistics;
+import io.spillcache.internal.hybrid.life.Tick;
+import io.spillcache.internal.hybrid.read.Batches;
+import io.spillcache.internal.hybrid.read.Fills;
+import io.spillcache.internal.hybrid.read.Promoter;
+import io.spillcache.internal.hybrid.read.Purge;
+import io.spillcache.internal.hybrid.read.RamReads;
+import io.spillcache.internal.hybrid.read.Reads;
+import io.spillcache.internal.hybrid.read.Walk;
+import io.spillcache.internal.hybrid.section.RoomMaker;
+import io.spillcache.internal.hybrid.section.Sections;
+import io.spillcache.internal.hybrid.section.UsersAdmission;
+import io.spillcache.internal.hybrid.state.Clears;
+import io.spillcache.internal.hybrid.state.Counts;
+import io.spillcache.internal.hybrid.state.Groups;
+import io.spillcache.internal.hybrid.state.Lifecycle;
+import io.spillcache.internal.hybrid.state.Pools;
+import io.spillcache.internal.hybrid.write.Chaining;
+import io.spillcache.internal.hybrid.write.Clearing;
+import io.spillcache.internal.hybrid.write.ConditionalWrites;
+import io.spillcache.internal.hybrid.write.Deletes;
+import io.spillcache.internal.hybrid.write.Inserts;
+import io.spillcache.internal.hybrid.write.PoolChanges;
+import io.spillcache.internal.hybrid.write.PoolView;
+import io.spillcache.internal.hybrid.write.Publisher;
+import io.spillcache.internal.hybrid.write.Writes;
+import io.spillcache.internal.nvm.FlashTier;
+import io.spillcache.internal.nvm.RecordLayout;
 import io.spillcache.internal.persist.Intent;
 import io.spillcache.internal.persist.Seams;
 import io.spillcache.internal.persist.Storage;
+import io.spillcache.internal.ram.RamTier;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -21,44 +65,129 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@link HybridCache}: it starts the parts, and passes each call to the one whose job it is.
+ * The {@link HybridCache}: it wires the rooms together, and passes each call to the class whose job
+ * it is.
  */
-public final class Engine implements HybridCache {
-  private final Parts parts;
-  private final Storage storage;
-  private final Lookups lookups;
-  private final Writes writes;
-  private final Deletes deletes;
-  private final Chaining chaining;
-  private final Sweeper sweeper;
-  private final Shutdown shutdown;
+public final class Engine implements HybridCache, ObjectSupport {
+  private static final byte[] EVERY_KEY = {};
 
-  private Engine(Parts parts, Storage storage) {
-    this.parts = parts;
+  private final CacheConfig config;
+  private final Storage storage;
+  private final Scheduler scheduler;
+  private final int maxValueSize;
+  private final int maxChainSize;
+  private final Lifecycle lifecycle;
+  private final Pools pools;
+  private final Sections.Shared shared;
+  private final Sections sections;
+  private final Handles handles;
+  private final Fills fills;
+  private final Reads reads;
+  private final Batches batches;
+  private final Writes writes;
+  private final Inserts inserts;
+  private final Deletes deletes;
+  private final ConditionalWrites conditionalWrites;
+  private final Chaining chaining;
+  private final Clearing clearing;
+  private final PoolChanges poolChanges;
+  private final Statistics statistics;
+  private final Flush flush;
+  private final Shutdown shutdown;
+  private final Tick tick;
+
+  private Engine(CacheConfig config, Storage storage, Scheduler scheduler) throws IOException {
+    this.config = config;
     this.storage = storage;
-    lookups = new Lookups(parts, !storage.releasesGently());
-    deletes = new Deletes(parts, lookups);
-    writes = new Writes(parts, lookups, deletes);
-    chaining = new Chaining(parts, writes);
-    sweeper = new Sweeper(parts, deletes);
-    shutdown = new Shutdown(parts, storage);
+    this.scheduler = scheduler;
+    String name = config.name();
+    RamTier ram = storage.ram();
+    CacheClock clock = storage.clock();
+    Executor executor = config.executor().orElse(null);
+    Recovery recovery = new Recovery(name);
+    ThrottledLog userErrors = new ThrottledLog();
+    scheduler.onThrow(recovery::survived);
+
+    Counts counts = new Counts();
+    Groups groups = new Groups(storage);
+    lifecycle = new Lifecycle(name, counts, storage::releaseMemory);
+    Callbacks callbacks =
+        new Callbacks(
+            config.removeCallback().orElse(null), groups, scheduler, recovery, userErrors);
+
+    maxValueSize = ram.geometry().maxValueSize();
+    int beyondChain = RecordLayout.bytes(HybridCache.MAX_KEY_SIZE, 0) + 1024;
+    FlashTier flash =
+        storage.startFlash(
+            2 * maxValueSize + beyondChain,
+            scheduler,
+            recovery,
+            new FlashEndings(callbacks, groups, clock));
+    maxChainSize = flash == null ? 2 * maxValueSize : flash.maxRecordBytes() - beyondChain;
+    if (flash != null) {
+      callbacks.onRelief(flash::wake);
+    }
+    groups.resume(flash == null ? 0 : flash.head());
+    pools = new Pools(storage, lifecycle);
+
+    UsersAdmission admission = new UsersAdmission(config, pools, userErrors);
+    shared =
+        new Sections.Shared(
+            lifecycle, clock, flash, groups, new Clears(), callbacks, recovery, admission.exists());
+    sections = new Sections(ram, storage.hasher(), shared);
+    RoomMaker rooms = new RoomMaker(sections, ram, flash, callbacks, admission);
+    LeakDetector leaks = config.leakDetection() ? new LeakDetector(name) : null;
+    handles = new Handles(lifecycle, clock, executor, leaks);
+
+    RamReads ramReads = new RamReads(lifecycle, groups, flash == null, !storage.releasesGently());
+    Promoter promoter = new Promoter(flash, pools, groups, clock, maxValueSize);
+    fills = new Fills(sections, shared, rooms, promoter, scheduler, counts);
+    reads = new Reads(sections, ramReads, fills, handles, lifecycle, counts, executor);
+    batches = new Batches(sections, ramReads, fills, counts, executor);
+
+    Pace pace = new Pace(callbacks, flash);
+    Publisher publisher = new Publisher(groups, counts);
+    writes =
+        new Writes(
+            sections,
+            shared,
+            rooms,
+            publisher,
+            handles,
+            pools,
+            pace,
+            config.defaultTtl().orElse(null));
+    inserts = new Inserts(sections, shared, rooms, publisher, handles, fills, pace);
+    deletes = new Deletes(sections, handles, fills, pace, clock);
+    conditionalWrites = new ConditionalWrites(sections, shared, rooms, publisher, writes, pace);
+    chaining = new Chaining(handles, rooms, pools, maxChainSize);
+    clearing = new Clearing(sections, shared, pace);
+    poolChanges = new PoolChanges(pools, rooms, clock);
+
+    statistics = new Statistics(name, storage, sections, shared, counts, userErrors, leaks);
+    flush = new Flush(shared, new Purge(sections, fills, flash));
+    shutdown = new Shutdown(name, storage, scheduler, sections, shared, rooms, fills, flush);
+    tick = new Tick(shared, storage, new Reaper(sections, shared), leaks);
   }
 
   /** Starts a cache. Users get {@link Seams#REAL}; tests replace some of it. */
   public static Engine start(CacheConfig config, Intent intent, Seams seams) {
+    Headroom.toBegin();
+    Preload.run();
     Storage storage = Storage.open(Objects.requireNonNull(config, "config is null"), intent, seams);
     Scheduler scheduler = null;
     boolean started = false;
     try {
       scheduler = seams.scheduler(config.name());
-      Engine engine = new Engine(new Parts(config, storage, scheduler), storage);
-      scheduler.everyTick(engine::tick);
-      scheduler.whenIdle(engine.lookups::helpFlash);
+      Engine engine = new Engine(config, storage, scheduler);
+      scheduler.everyTick(engine.tick);
+      scheduler.whenIdle(engine.fills::help);
       started = true;
       return engine;
     } catch (IOException failure) {
@@ -72,16 +201,9 @@ public final class Engine implements HybridCache {
     }
   }
 
-  private void tick() {
-    if (parts.flash != null) {
-      parts.flash.upkeep().tick();
-    }
-    sweeper.reap();
-  }
-
   @Override
   public CacheConfig config() {
-    return parts.config;
+    return config;
   }
 
   @Override
@@ -91,12 +213,12 @@ public final class Engine implements HybridCache {
 
   @Override
   public int maxValueSize() {
-    return parts.maxValueSize;
+    return maxValueSize;
   }
 
   @Override
   public int maxChainSize() {
-    return parts.maxChainSize;
+    return maxChainSize;
   }
 
   @Override
@@ -121,32 +243,32 @@ public final class Engine implements HybridCache {
 
   @Override
   public boolean insert(WriteHandle item) {
-    return writes.insert(item);
+    return inserts.insert(item);
   }
 
   @Override
   public WriteHandle insertOrReplace(WriteHandle item) {
-    return writes.insertOrReplace(item);
+    return inserts.insertOrReplace(item);
   }
 
   @Override
   public ReadHandle find(byte[] key) {
-    return lookups.find(key, /* useFlash= */ true, /* counted= */ true);
+    return reads.find(key);
   }
 
   @Override
   public ReadHandle findFast(byte[] key) {
-    return lookups.find(key, /* useFlash= */ false, /* counted= */ true);
+    return reads.findInRam(key, /* counted= */ true);
   }
 
   @Override
   public ReadHandle peek(byte[] key) {
-    return lookups.find(key, /* useFlash= */ false, /* counted= */ false);
+    return reads.findInRam(key, /* counted= */ false);
   }
 
   @Override
   public WriteHandle findToWrite(byte[] key) {
-    return lookups.findToWrite(key);
+    return reads.findToWrite(key);
   }
 
   @Override
@@ -161,22 +283,32 @@ public final class Engine implements HybridCache {
 
   @Override
   public byte @Nullable [] get(byte[] key) {
-    return lookups.get(key);
+    return reads.get(key);
   }
 
   @Override
   public int get(byte[] key, byte[] into) {
-    return lookups.get(key, into);
+    return reads.get(key, into);
   }
 
   @Override
   public CompletableFuture<byte @Nullable []> getAsync(byte[] key) {
-    return lookups.getAsync(key);
+    return reads.getAsync(key);
   }
 
   @Override
   public CompletableFuture<List<byte @Nullable []>> getAllAsync(Collection<?> keys) {
-    return new BatchLookup(parts, lookups, Keys.bytesOf(keys)).start();
+    return batches.getAllAsync(keys);
+  }
+
+  @Override
+  public List<byte @Nullable []> getAll(Collection<?> keys) {
+    return batches.getAll(keys);
+  }
+
+  @Override
+  public int getAll(byte[][] keys, byte[][] into, int[] lengths) {
+    return batches.getAll(keys, into, lengths);
   }
 
   @Override
@@ -196,48 +328,83 @@ public final class Engine implements HybridCache {
 
   @Override
   public Pool addPool(String name, long bytes) {
-    return new PoolView(parts, writes, parts.pools.add(name, bytes));
+    return view(poolChanges.add(name, bytes));
+  }
+
+  private Pool view(int pool) {
+    return new PoolView(pool, pools, poolChanges, writes, storage.ram(), lifecycle);
   }
 
   @Override
   public Pool pool(String name) {
-    parts.lifecycle.checkOpen();
-    int number = parts.pools.find(Objects.requireNonNull(name, "name is null"));
+    lifecycle.checkOpen();
+    int number = pools.find(Objects.requireNonNull(name, "name is null"));
     if (number < 0) {
       throw new IllegalArgumentException(
           "there is no pool \"" + name + "\", only " + pools().stream().map(Pool::name).toList());
     }
-    parts.pools.claim(number);
-    return new PoolView(parts, writes, number);
+    pools.claim(number);
+    return view(number);
   }
 
   @Override
   public List<Pool> pools() {
-    parts.lifecycle.checkOpen();
-    return IntStream.range(0, parts.pools.count())
-        .<Pool>mapToObj(number -> new PoolView(parts, writes, number))
-        .toList();
+    lifecycle.checkOpen();
+    return IntStream.range(0, pools.count()).mapToObj(this::view).toList();
   }
 
   @Override
   public void forEach(Consumer<ReadHandle> visitor) {
-    new Walk(parts, lookups, visitor).run();
+    walk(EVERY_KEY, visitor);
+  }
+
+  private void walk(byte[] prefix, Consumer<ReadHandle> visitor) {
+    new Walk(sections, reads, fills, handles, shared.flash(), prefix, visitor).run();
+  }
+
+  @Override
+  public long now() {
+    return shared.clock().millis();
+  }
+
+  @Override
+  public Scheduler scheduler() {
+    return scheduler;
+  }
+
+  @Override
+  public KeyWatch watch(byte[] key) {
+    return conditionalWrites.watch(key);
+  }
+
+  @Override
+  public KeyGroup group(byte[] prefix) {
+    return new GroupView(prefix, shared.groups(), clearing, this::walk);
+  }
+
+  @Override
+  public boolean holds(byte[] key, byte[] start) {
+    return reads.holds(key, start);
+  }
+
+  @Override
+  public void expireAt(byte[] key, byte[] start, long expiry, long slackMillis) {
+    conditionalWrites.expireAt(key, start, expiry, slackMillis);
   }
 
   @Override
   public void clear() {
-    sweeper.clear();
+    clearing.clear();
   }
 
   @Override
   public void flush() {
-    shutdown.flush();
+    flush.run(/* endedGroups= */ true);
   }
 
   @Override
   public CacheStats stats() {
-    parts.lifecycle.checkOpen();
-    return Statistics.of(parts, storage.hugePages());
+    return statistics.read();
   }
 
   @Override
@@ -260,6 +427,6 @@ public final class Engine implements HybridCache {
    * in both, and that nothing is pinned unless a handle is open. Nothing else may be running.
    */
   public void checkInvariants() {
-    Audit.run(parts);
+    Audit.run(storage.ram(), sections, shared);
   }
 }

@@ -1,6 +1,7 @@
 /**
- * The cache itself: every rule that spans both tiers, and all calls to users' code. Start at {@link
- * io.spillcache.internal.hybrid.Engine}. The concurrency protocol is in docs/architecture.md.
+ * The cache that spans both tiers. {@link io.spillcache.internal.hybrid.Engine} wires its rooms
+ * together, and each room uses only those before it: {@code state}, {@code callback}, {@code
+ * section}, {@code handle}, {@code read}, {@code write}, {@code life}.
  */
 @NullMarked
 package io.spillcache.internal.hybrid;

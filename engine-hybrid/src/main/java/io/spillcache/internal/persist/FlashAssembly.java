@@ -5,6 +5,7 @@ import io.spillcache.NvmConfig;
 import io.spillcache.internal.api.BuiltInAdmission;
 import io.spillcache.internal.core.CacheClock;
 import io.spillcache.internal.core.MemorySource;
+import io.spillcache.internal.core.Recovery;
 import io.spillcache.internal.core.Scheduler;
 import io.spillcache.internal.nvm.AdmissionControl;
 import io.spillcache.internal.nvm.FlashIndex;
@@ -13,18 +14,22 @@ import io.spillcache.internal.nvm.FlashTier;
 import io.spillcache.internal.nvm.device.Device;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** Makes a flash tier of the user's settings and of what a {@link Storage} has opened. */
 record FlashAssembly(
-    CacheConfig config, NvmConfig nvm, Seams seams, CacheClock clock, Scheduler scheduler) {
+    CacheConfig config,
+    NvmConfig nvm,
+    Seams seams,
+    CacheClock clock,
+    Scheduler scheduler,
+    Recovery recovery) {
   FlashTier start(
       FlashIndex index,
       Device device,
       long cacheId,
       MemorySource buffers,
       int maxRecordBytes,
-      @Nullable FlashListener listener)
+      FlashListener listener)
       throws IOException {
     return new FlashTier(
         new FlashTier.Setup(
@@ -38,7 +43,8 @@ record FlashAssembly(
             TimeUnit.NANOSECONDS.convert(nvm.maxSpillWait()),
             buffers,
             clock,
-            scheduler),
+            scheduler,
+            recovery),
         listener);
   }
 

@@ -92,11 +92,12 @@ final class Holdings {
   void closeClaims() {
     while (!claims.isEmpty()) {
       try {
-        claims.pop().close();
+        claims.element().close();
       } catch (IOException failure) {
         System.getLogger("io.spillcache")
             .log(Level.WARNING, "Cache " + config.name() + " could not close a file", failure);
       }
+      claims.pop(); // Only now, so that a call after an Error goes on here.
     }
   }
 

@@ -10,6 +10,7 @@ import io.spillcache.internal.core.InUseException;
 import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.core.Libc;
 import io.spillcache.internal.core.MemorySource;
+import io.spillcache.internal.core.Recovery;
 import io.spillcache.internal.core.Scheduler;
 import io.spillcache.internal.nvm.FlashListener;
 import io.spillcache.internal.nvm.FlashTier;
@@ -116,7 +117,7 @@ public abstract class Storage {
 
   /** The flash tier, if one is configured. It takes over the device. */
   public @Nullable FlashTier startFlash(
-      int maxRecordBytes, Scheduler scheduler, @Nullable FlashListener listener)
+      int maxRecordBytes, Scheduler scheduler, Recovery recovery, FlashListener listener)
       throws IOException {
     CacheConfig config = held.config;
     NvmConfig nvm = config.nvm().orElse(null);
@@ -124,7 +125,7 @@ public abstract class Storage {
       return null;
     }
     held.device = held.seams.device(Objects.requireNonNull(held.device));
-    return new FlashAssembly(config, nvm, held.seams, held.clock, scheduler)
+    return new FlashAssembly(config, nvm, held.seams, held.clock, scheduler, recovery)
         .start(
             Objects.requireNonNull(held.index),
             held.device,

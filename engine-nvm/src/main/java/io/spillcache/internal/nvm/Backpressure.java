@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 public final class Backpressure {
   private final AtomicLong steps = new AtomicLong();
-  private final Scheduler scheduler;
+
   private final Signal signal;
   private final long maxWaitNanos;
   private final Runnable onGivingUp;
@@ -19,7 +19,7 @@ public final class Backpressure {
 
   Backpressure(Scheduler scheduler, long maxWaitNanos, Runnable onGivingUp) {
     this.onGivingUp = onGivingUp;
-    this.scheduler = scheduler;
+
     this.maxWaitNanos = maxWaitNanos;
     signal = new Signal(scheduler);
   }
@@ -34,13 +34,19 @@ public final class Backpressure {
     return gaveUpAt == steps.get() || closed;
   }
 
-  /** Waits for a step after {@code seen}, until the longest wait has passed from {@code since}. */
-  public void awaitStep(long seen, long since) {
-    long left = maxWaitNanos - (scheduler.nanoTime() - since);
-    if (left <= 0 || !signal.await(() -> steps.get() != seen || closed, left)) {
-      onGivingUp.run();
-      gaveUpAt = seen;
+  /**
+   * Waits for a step after {@code seen}, for what is left of the longest wait.
+   *
+   * @param waited what the caller's earlier waits returned, or 0
+   */
+  public long awaitStep(long seen, long waited) {
+    long used = signal.awaitPatiently(() -> steps.get() != seen || closed, maxWaitNanos, waited);
+    if (used >= 0) {
+      return used;
     }
+    onGivingUp.run();
+    gaveUpAt = seen;
+    return maxWaitNanos;
   }
 
   void giveUp() {

@@ -1,11 +1,13 @@
 package io.spillcache.internal.nvm;
 
+import io.spillcache.internal.core.SpinningLock;
 import io.spillcache.internal.core.Underway;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,67 +16,78 @@ import org.jspecify.annotations.Nullable;
  * its partition's lock, so a sweep finds either the entry or the departure.
  */
 final class Departures {
-  /** Why a record is read. */
-  enum Kind {
-    EVICTED,
-    REMOVED,
-    /** Its entry is still in the index. */
-    REWRITE
+  /** Why one record is read. */
+  static final class Departure {
+    final long hash;
+    final long ref;
+
+    /** Null for a rewrite, whose entry is still in the index. */
+    final FlashListener.@Nullable Cause cause;
+
+    /** The key that was removed, if it is known: the record may turn out to be another's. */
+    final byte @Nullable [] key;
+
+    private Underway.@Nullable Batch batch;
+
+    Departure(long hash, long ref, FlashListener.@Nullable Cause cause, byte @Nullable [] key) {
+      this.hash = hash;
+      this.ref = ref;
+      this.cause = cause;
+      this.key = key;
+    }
+
+    void finish() {
+      Objects.requireNonNull(batch).end();
+    }
   }
 
-  /**
-   * {@code key}, if known, is the one that was removed: the record may turn out to be another's.
-   */
-  @SuppressWarnings("ArrayRecordComponent")
-  record Departure(long hash, long ref, Kind kind, byte @Nullable [] key, Underway.Batch batch) {}
-
-  private static final int WINDOW_BYTES = 256 << 10;
-  private static final int MAX_GAP_BYTES = 32 << 10;
   private static final int CROWDED = 16_384;
 
+  private final SpinningLock lock = new SpinningLock();
   private final PriorityQueue<Departure> queue =
-      new PriorityQueue<>(Comparator.comparingLong(Departure::ref));
+      new PriorityQueue<>(Comparator.comparingLong(departure -> departure.ref));
   private final Underway underway = new Underway();
-  private final long span;
   private volatile int size;
 
-  Departures(long span) {
-    this.span = span;
-  }
-
-  void add(long hash, long ref, Kind kind, byte @Nullable [] key) {
-    putBack(List.of(new Departure(hash, ref, kind, key, underway.begin())));
-  }
-
-  synchronized void putBack(List<Departure> departures) {
-    queue.addAll(departures);
-    size = queue.size();
-  }
-
-  /** Takes the oldest departure and those near enough to share its read, in order. */
-  synchronized List<Departure> takeWindow() {
-    List<Departure> window = new ArrayList<>();
-    long start = queue.isEmpty() ? 0 : Ref.readStart(queue.element().ref);
-    long end = start;
-    while (!queue.isEmpty()) {
-      long ref = queue.element().ref;
-      long reach = Ref.readStart(ref) + Ref.readBytes(ref);
-      boolean near =
-          Ref.readStart(ref) <= end + MAX_GAP_BYTES
-              && reach - start <= WINDOW_BYTES
-              && Ref.position(ref) / span == start / span;
-      if (!near && !window.isEmpty()) {
-        break;
+  /** Adds a new departure, or puts one back. If it throws it has done neither. */
+  void add(Departure departure) {
+    lock.lock();
+    try {
+      queue.add(departure);
+      size = queue.size();
+      if (departure.batch == null) {
+        departure.batch = underway.begin();
       }
-      window.add(queue.remove());
-      end = Math.max(end, reach);
+    } finally {
+      lock.unlock();
     }
-    size = queue.size();
-    return window;
   }
 
-  synchronized boolean anyBelow(long position) {
-    return !queue.isEmpty() && Ref.position(queue.element().ref) < position;
+  /** The oldest departure. */
+  @Nullable Departure peek() {
+    lock.lock();
+    Departure oldest = queue.peek();
+    lock.unlock();
+    return oldest;
+  }
+
+  /** Moves the oldest departures to a list for as long as they pass a test. A throw loses none. */
+  void moveWhile(Predicate<Departure> test, List<Departure> into) {
+    lock.lock();
+    try {
+      while (!queue.isEmpty() && test.test(queue.element())) {
+        into.add(queue.element());
+        queue.remove();
+        size = queue.size();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  boolean anyBelow(long position) {
+    Departure oldest = peek();
+    return oldest != null && Ref.position(oldest.ref) < position;
   }
 
   boolean isEmpty() {

@@ -2,6 +2,7 @@ package io.spillcache.internal.nvm;
 
 import io.spillcache.internal.core.Invariant;
 import io.spillcache.internal.core.MemorySource;
+import io.spillcache.internal.core.Recovery;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.function.ToLongFunction;
@@ -139,8 +140,31 @@ public final class FlashIndex {
     return tables.length;
   }
 
+  void reportRepairsTo(Recovery recovery) {
+    for (Partition stripe : stripes) {
+      stripe.recovery = recovery;
+    }
+  }
+
+  /** A hash's entry, or 0. */
+  long entryOf(long hash) {
+    try (Partition partition = lock(hash)) {
+      return partition.get(hash);
+    }
+  }
+
+  /** Whether a hash certainly has no entry. It takes no lock. */
+  boolean lacks(long hash) {
+    int partition = partitionOf(hash);
+    return stripes[partition & (stripes.length - 1)].lacks(partition, hash);
+  }
+
   Partition lock(long hash) {
-    return lockNumber((int) (hash >>> (Long.SIZE - partitionBits)));
+    return lockNumber(partitionOf(hash));
+  }
+
+  private int partitionOf(long hash) {
+    return (int) (hash >>> (Long.SIZE - partitionBits));
   }
 
   Partition lockNumber(int partition) {
@@ -172,11 +196,26 @@ public final class FlashIndex {
   private long sum(ToLongFunction<Partition> figure) {
     long sum = 0;
     for (int i = 0; i < stripes.length; i++) {
+      boolean miscounted;
       try (Partition stripe = lockNumber(i)) {
+        miscounted = stripe.miscounted;
         sum += figure.applyAsLong(stripe);
+      }
+      if (miscounted) {
+        recount();
+        return sum(figure);
       }
     }
     return sum;
+  }
+
+  /** Every stripe, since after {@link #attach} only the sum of their counts is right. */
+  private void recount() {
+    for (int i = 0; i < stripes.length; i++) {
+      try (Partition stripe = lockNumber(i)) {
+        stripe.recount(stripes.length);
+      }
+    }
   }
 
   /** Checks that every entry can be found, lies within the log, and is counted. For tests. */

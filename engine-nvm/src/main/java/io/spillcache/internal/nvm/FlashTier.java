@@ -1,15 +1,16 @@
 package io.spillcache.internal.nvm;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.spillcache.internal.core.CacheClock;
 import io.spillcache.internal.core.Memory;
 import io.spillcache.internal.core.MemorySource;
+import io.spillcache.internal.core.Recovery;
 import io.spillcache.internal.core.Scheduler;
 import io.spillcache.internal.core.Signal;
-import io.spillcache.internal.nvm.Departures.Kind;
+import io.spillcache.internal.nvm.Departures.Departure;
+import io.spillcache.internal.nvm.FlashListener.Cause;
 import io.spillcache.internal.nvm.device.Device;
 import java.io.IOException;
-import java.time.InstantSource;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,8 +37,9 @@ public final class FlashTier {
       RewritePolicy rewrites,
       long maxSpillWaitNanos,
       MemorySource buffers,
-      InstantSource clock,
-      Scheduler scheduler) {}
+      CacheClock clock,
+      Scheduler scheduler,
+      Recovery recovery) {}
 
   final FlashIndex index;
   final Device device;
@@ -51,7 +53,9 @@ public final class FlashTier {
   final Departures departures;
   final Signal progress;
   final Backpressure departing;
-  final @Nullable FlashListener listener;
+  final FlashListener listener;
+  final LogSample sample;
+  final Recovery recovery;
 
   private final Setup setup;
   private final int maxRecordBytes;
@@ -61,51 +65,42 @@ public final class FlashTier {
   private final Upkeep upkeep;
   private final Backpressure room;
 
-  public FlashTier(Setup setup, @Nullable FlashListener listener) throws IOException {
+  public FlashTier(Setup setup, FlashListener listener) throws IOException {
     this.setup = setup;
     this.listener = listener;
     index = setup.index;
     device = setup.device;
+    recovery = setup.recovery;
+    index.reportRepairsTo(recovery);
     LogGeometry geometry = index.geometry();
     maxRecordBytes = (int) Math.min(setup.maxRecordBytes, geometry.maxRecordBytes());
     health = new Health(setup.name);
     progress = new Signal(setup.scheduler);
     room = new Backpressure(setup.scheduler, setup.maxSpillWaitNanos, this::giveUpWaiting);
     departing = new Backpressure(setup.scheduler, setup.maxSpillWaitNanos, this::giveUpWaiting);
-    departures = new Departures(geometry.span());
+    departures = new Departures();
     Memory history =
         setup.buffers.allocate(
             Math.max(Device.BLOCK, setup.admission.memoryBytes(geometry.bytes())));
     Memory writeBuffers = setup.buffers.allocate(Log.memoryBytes(geometry, maxRecordBytes));
     Memory readBuffers = setup.buffers.allocate(ReadQueue.memoryBytes(geometry, maxRecordBytes));
-    bufferBytes = (long) history.size() + writeBuffers.size() + 2L * readBuffers.size();
+    bufferBytes =
+        (long) history.size() + writeBuffers.size() + 2L * readBuffers.size() + Probe.MEMORY_BYTES;
     AdmissionControl admission =
         new AdmissionControl(
             setup.admission, geometry.bytes(), history, setup.logId, setup.clock.millis());
     RecordLayout layout = new RecordLayout(setup.logId, geometry.regionBytes());
-    log =
-        new Log(
-            index,
-            device,
-            writeBuffers,
-            layout,
-            admission,
-            health,
-            setup.scheduler,
-            this::madeProgress);
-    reads = new ReadQueue(readBuffers, log, device, layout, health, setup.scheduler, this::wake);
+    log = new Log(setup, writeBuffers, layout, admission, health, this::madeProgress);
+    sample = new LogSample(index, listener);
+    reads = new ReadQueue(setup, readBuffers, log, layout, health, this::wake);
     departureReads =
         new ReadQueue(
-            setup.buffers.allocate(readBuffers.size()),
-            log,
-            device,
-            layout,
-            health,
-            setup.scheduler,
-            this::wake);
+            setup, setup.buffers.allocate(readBuffers.size()), log, layout, health, this::wake);
     spiller = new Spiller(this, admission, setup);
-    reclaimer = new Reclaimer(this, setup.rewrites, setup.scheduler);
-    upkeep = new Upkeep(setup.name, this, reclaimer);
+    Probe probe =
+        new Probe(device, log, health, setup.buffers.allocate(Probe.MEMORY_BYTES), this::wake);
+    reclaimer = new Reclaimer(this, setup.rewrites, probe, setup.scheduler);
+    upkeep = new Upkeep(setup.name, this, reclaimer, setup.scheduler);
     device.discardBefore(index.header.tail());
   }
 
@@ -113,9 +108,22 @@ public final class FlashTier {
    * The record of the item with this hash that is on flash alone, or 0. It may be another key's.
    */
   public long lookup(long hash) {
-    try (Partition partition = index.lock(hash)) {
-      long ref = partition.get(hash);
-      return Ref.isInRam(ref) ? 0 : ref;
+    long ref = index.entryOf(hash);
+    return Ref.isInRam(ref) ? 0 : ref;
+  }
+
+  /** Whether a hash certainly has no entry. It takes no lock. */
+  public boolean lacks(long hash) {
+    return index.lacks(hash);
+  }
+
+  /** A position above every record so far, and below every later one. */
+  public long head() {
+    log.lock.lock();
+    try {
+      return index.header.head();
+    } finally {
+      log.lock.unlock();
     }
   }
 
@@ -124,6 +132,11 @@ public final class FlashTier {
    */
   public void read(FlashRead read, boolean callerWaits) {
     reads.submit(read, callerWaits);
+  }
+
+  /** Starts reads together, for a caller that waits for them. It reorders the array. */
+  public void readAll(FlashRead[] batch, int count) {
+    reads.submitAll(batch, count);
   }
 
   /** Finishes on this thread a read that has arrived, and tells whether there was one. */
@@ -135,14 +148,14 @@ public final class FlashTier {
    * Ends what flash alone has under the hash of a key that is not in RAM, and tells if it had any.
    */
   @CanIgnoreReturnValue
-  public boolean invalidate(long hash, byte[] key) {
+  public boolean invalidate(long hash, byte[] key, Cause cause) {
     try (Partition partition = index.lock(hash)) {
       long ref = partition.get(hash);
       if (ref == 0 || Ref.isInRam(ref)) {
         return false;
       }
       partition.remove(hash);
-      dropped(hash, ref, Kind.REMOVED, listener == null ? null : key.clone());
+      dropped(hash, ref, cause, key);
       return true;
     }
   }
@@ -150,6 +163,14 @@ public final class FlashTier {
   /** Drops an entry if it is still this record's and on flash alone. The caller ends the item. */
   public boolean discard(long hash, long ref) {
     return change(hash, ref, false, 0);
+  }
+
+  /** As {@link #discard}, for a record that is not whole. Its item gets no callback. */
+  @CanIgnoreReturnValue
+  public boolean discardDamaged(long hash, long ref) {
+    boolean discarded = discard(hash, ref);
+    health.unreadable.addAndGet(discarded ? 1 : 0);
+    return discarded;
   }
 
   /**
@@ -163,9 +184,9 @@ public final class FlashTier {
       }
       partition.remove(hash);
       if (departures.isCrowded()) {
-        health.unreadable.increment();
+        health.unreadable.incrementAndGet();
       } else {
-        dropped(hash, ref, Kind.EVICTED, null);
+        dropped(hash, ref, Cause.EVICTED, null);
       }
       return true;
     }
@@ -214,30 +235,55 @@ public final class FlashTier {
   }
 
   /** Says that an entry has left the index. Call under its partition's lock. */
-  void dropped(long hash, long ref, Kind kind, byte @Nullable [] key) {
+  void dropped(long hash, long ref, Cause cause, byte @Nullable [] key) {
     if (Ref.isInRam(ref)) {
       return;
     }
-    if (kind == Kind.EVICTED) {
-      health.evictions.increment();
+    if (cause == Cause.EVICTED) {
+      health.evictions.incrementAndGet();
     }
-    if (listener != null) {
-      departures.add(hash, ref, kind, key);
+    if (listener.wants(key)) {
+      try {
+        departures.add(new Departure(hash, ref, cause, key == null ? null : key.clone()));
+      } catch (OutOfMemoryError full) {
+        recovery.lost(full);
+      }
       reclaimer.wake();
     }
   }
 
-  /** The first hash of each entry on flash alone, in a hash's partition. */
-  public void forEachAround(long hash, LongConsumer action) {
-    try (Partition partition = index.lock(hash)) {
-      partition.forEachBelow(
-          Long.MAX_VALUE,
-          (known, ref) -> {
-            if (!Ref.isInRam(ref)) {
-              action.accept(known);
-            }
-          });
+  /**
+   * Shows the entries that are on flash alone, between two hashes of one partition, each with the
+   * first hash that leads to it. The action runs under the partition's lock.
+   */
+  public void forEachBetween(long first, long last, Entries action) {
+    try (Partition partition = index.lock(first)) {
+      partition.forEachBetween(first, last, action);
     }
+  }
+
+  /**
+   * Lets every spare copy between two hashes carry on for its item, after RAM has lost those. It
+   * allocates nothing, and returns how many there were.
+   */
+  public int releaseCopies(long first, long last) {
+    int released = 0;
+    long end = first - 1;
+    do {
+      long start = end + 1;
+      end = index.lastHashAround(start);
+      end = Long.compareUnsigned(end, last) < 0 ? end : last;
+      try (Partition partition = index.lock(start)) {
+        released += partition.releaseCopies(start, end);
+      }
+    } while (end != last);
+    return released;
+  }
+
+  /** Lets a policy judge the log's dead space, and gives it the room that it then wants. */
+  void survey(RewritePolicy policy) {
+    sample.survey(policy, setup.clock.latest());
+    log.leaveRoomFor(policy);
   }
 
   /** Removes the entries of a hash's partition. */
@@ -247,7 +293,7 @@ public final class FlashTier {
           Long.MAX_VALUE,
           (known, ref) -> {
             partition.remove(known);
-            dropped(known, ref, Kind.REMOVED, null);
+            dropped(known, ref, Cause.REMOVED, null);
           });
       partition.shrink();
     }
@@ -265,9 +311,9 @@ public final class FlashTier {
 
   /** Waits until the crowd has thinned, for at most the maximum spill wait. */
   public void awaitDepartures() {
-    long since = setup.scheduler.nanoTime();
+    long waited = 0;
     for (long seen = departing.steps(); isCrowded(); seen = departing.steps()) {
-      departing.awaitStep(seen, since);
+      waited = departing.awaitStep(seen, waited);
     }
   }
 
@@ -289,7 +335,7 @@ public final class FlashTier {
   }
 
   boolean mayReadDepartures() {
-    if (health.readsStalled() || (listener != null && listener.isBacklogged())) {
+    if (health.readsStalled() || listener.isBacklogged()) {
       return false;
     }
     log.lock.lock();

@@ -2,9 +2,11 @@ package io.spillcache.internal.nvm;
 
 import io.spillcache.internal.core.Memory;
 import io.spillcache.internal.core.MemorySource;
+import io.spillcache.internal.core.SpinningLock;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,15 +30,16 @@ final class IndexPages {
     void owned(int page, int partition, int place) throws IOException;
   }
 
+  private final SpinningLock lock = new SpinningLock();
   private final MemorySource source;
   private final int chunkBytes;
   private volatile Memory[] chunks = new Memory[0];
   private int[] free = new int[0];
   private int freeCount;
-  private long mostOwned;
+  private volatile long mostOwned;
   private long owned;
   private int refusals;
-  private @Nullable IOException unlogged;
+  private final AtomicReference<@Nullable IOException> unlogged = new AtomicReference<>();
 
   IndexPages(MemorySource source, int chunkBytes) {
     this.source = source;
@@ -44,7 +47,7 @@ final class IndexPages {
   }
 
   /** Maps the chunks of an existing index, and reports the pages that are owned. */
-  synchronized void resume(long chunkCount, Owners owners) throws IOException {
+  void resume(long chunkCount, Owners owners) throws IOException {
     for (long i = 0; i < chunkCount; i++) {
       addChunk(owners);
     }
@@ -54,16 +57,20 @@ final class IndexPages {
     if (chunks.length == MAX_CHUNKS) {
       throw new IOException("the flash index has reached its largest size");
     }
-    Memory chunk = source.allocate(chunkBytes);
+    int units = chunkBytes / PAGE_BYTES;
     int first = chunks.length << CHUNK_SHIFT;
     Memory[] more = Arrays.copyOf(chunks, chunks.length + 1);
+    // With room for every page, so that giving pages back allocates nothing.
+    if (free.length < more.length * units) {
+      free = Arrays.copyOf(free, (more.length + more.length / 8) * units);
+    }
+    Memory chunk = source.allocate(chunkBytes);
     more[chunks.length] = chunk;
     chunks = more;
-    int units = chunkBytes / PAGE_BYTES;
     for (int unit = units - 1; unit >= units / SLOTS; unit--) {
       long owner = chunk.getLong(unit * Long.BYTES);
       if (owner == 0) {
-        addFree(first + unit);
+        free[freeCount++] = first + unit;
       } else {
         mostOwned = Math.max(mostOwned, ++owned);
         owners.owned(first + unit, (int) (owner >>> 32) - 1, (int) owner);
@@ -71,23 +78,30 @@ final class IndexPages {
     }
   }
 
-  /** Zeroed pages for a partition, or null if there is no memory for them. */
-  synchronized int @Nullable [] allocate(int partition, int count) {
-    while (freeCount < count) {
-      if (!grow()) {
-        return null;
+  /**
+   * Fills a table with zeroed pages for a partition, and tells whether there was memory for them.
+   */
+  boolean allocate(int partition, int[] table) {
+    lock.lock();
+    try {
+      while (freeCount < table.length) {
+        if (!grow()) {
+          return false;
+        }
       }
+      for (int place = 0; place < table.length; place++) {
+        int page = free[freeCount - 1];
+        chunkOf(page).zero(offsetOf(page), PAGE_BYTES);
+        setOwner(page, ((partition + 1L) << 32) | place);
+        freeCount--;
+        owned++;
+        table[place] = page;
+      }
+      mostOwned = Math.max(mostOwned, owned);
+      return true;
+    } finally {
+      lock.unlock();
     }
-    int[] pages = new int[count];
-    for (int place = 0; place < count; place++) {
-      int page = free[--freeCount];
-      chunkOf(page).zero(offsetOf(page), PAGE_BYTES);
-      setOwner(page, ((partition + 1L) << 32) | place);
-      pages[place] = page;
-    }
-    owned += count;
-    mostOwned = Math.max(mostOwned, owned);
-    return pages;
   }
 
   private boolean grow() {
@@ -103,39 +117,56 @@ final class IndexPages {
       return true;
     } catch (IOException full) {
       if (refusals == 0) {
-        unlogged = full;
+        unlogged.set(full);
         refusals = 1;
       }
+      return false;
+    } catch (OutOfMemoryError passing) {
       return false;
     }
   }
 
   /** Logs, once, why the index has stopped growing. Call with no lock held. */
   void logShortage() {
-    IOException cause;
-    synchronized (this) {
-      cause = unlogged;
-      unlogged = null;
-    }
+    IOException cause = unlogged.getAndSet(null);
     if (cause != null) {
       System.getLogger("io.spillcache")
           .log(Level.WARNING, "The flash index cannot grow, so evictions are dropped: " + cause);
     }
   }
 
-  synchronized void free(int[] pages) {
-    for (int page : pages) {
-      setOwner(page, 0);
-      addFree(page);
+  void free(int[] pages) {
+    lock.lock();
+    try {
+      for (int page : pages) {
+        disown(page);
+      }
+    } finally {
+      lock.unlock();
     }
-    owned -= pages.length;
   }
 
-  private void addFree(int page) {
-    if (freeCount == free.length) {
-      free = Arrays.copyOf(free, Math.max(SLOTS, 2 * freeCount));
+  /** Frees the pages of a partition whose tables cannot be trusted. */
+  void freeAllOf(int partition) {
+    int units = chunkBytes / PAGE_BYTES;
+    lock.lock();
+    try {
+      for (int chunk = 0; chunk < chunks.length; chunk++) {
+        for (int unit = units / SLOTS; unit < units; unit++) {
+          if (chunks[chunk].getLong(unit * Long.BYTES) >>> 32 == partition + 1) {
+            disown((chunk << CHUNK_SHIFT) + unit);
+          }
+        }
+      }
+    } finally {
+      lock.unlock();
     }
+  }
+
+  private void disown(int page) {
+    setOwner(page, 0);
     free[freeCount++] = page;
+    owned--;
   }
 
   private void setOwner(int page, long owner) {
@@ -151,7 +182,7 @@ final class IndexPages {
   }
 
   /** The memory that has been touched: pages, their owners, and their numbers on the Java heap. */
-  synchronized long bytes() {
+  long bytes() {
     return mostOwned * (PAGE_BYTES + Long.BYTES + Integer.BYTES);
   }
 }

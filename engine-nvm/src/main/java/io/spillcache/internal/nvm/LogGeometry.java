@@ -41,11 +41,6 @@ public record LogGeometry(long bytes, long span) {
     return regionBytes() / 2;
   }
 
-  /** The oldest region is reclaimed when the log is longer than this. */
-  public long reclaimAbove(long capacity) {
-    return capacity - reserveBytes() - regionBytes();
-  }
-
   public long maxRecordBytes() {
     return bytes / 4;
   }

@@ -2,8 +2,11 @@ package io.spillcache.internal.nvm;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.core.Memory;
+import io.spillcache.internal.core.Recovery;
 import io.spillcache.internal.core.SpinningLock;
 import java.util.Arrays;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One locked partition of the flash index: a table with Robin Hood probing, rebuilt a little larger
@@ -11,15 +14,12 @@ import java.util.Arrays;
  * share its lock.
  *
  * <p>An entry is a long: tag, location in the span, and a {@link Ref}'s details. Each change is a
- * series of single stores, between which an entry may be there twice but a removed one never is.
+ * series of single stores, between which an entry may be there twice but a removed one never is. A
+ * change that is cut short by a throw empties its partition.
  */
 final class Partition implements AutoCloseable {
-  /** Hears of an entry: the hash as far as the index knows it, and its {@link Ref}. */
-  @FunctionalInterface
-  interface Entries {
-    void accept(long hash, long ref);
-  }
 
+  private static final int[] NO_PAGES = {};
   private static final int FULL_PERCENT = 94;
   private static final int REBUILT_PERCENT = 86;
 
@@ -28,7 +28,12 @@ final class Partition implements AutoCloseable {
 
   long entriesInRam;
 
-  private final SpinningLock lock = new SpinningLock();
+  /** Whether a repair has left those two counts wrong. */
+  boolean miscounted;
+
+  @Nullable Recovery recovery;
+
+  private final SpinningLock lock = new SpinningLock(this::forget);
   private final IndexHeader header;
   private final IndexPages pool;
   private final int[][] tables;
@@ -38,7 +43,7 @@ final class Partition implements AutoCloseable {
   private final int tagBits;
   private final long locationMask;
   private int number;
-  private int[] pages = new int[0];
+  private int[] pages = NO_PAGES;
   private int capacity;
 
   Partition(LogGeometry geometry, IndexHeader header, IndexPages pool, int[][] tables) {
@@ -64,6 +69,41 @@ final class Partition implements AutoCloseable {
     lock.unlock();
   }
 
+  private void forget() {
+    int lost = header.count(number);
+    miscounted = true;
+    tables[number] = NO_PAGES;
+    use(NO_PAGES);
+    pool.freeAllOf(number);
+    header.setCount(number, 0);
+    if (recovery != null) {
+      recovery.repaired(lost);
+    }
+  }
+
+  /** Counts the entries under this lock afresh. Partitions share a lock at such a distance. */
+  void recount(int stride) {
+    int held = number;
+    entries = 0;
+    entriesInRam = 0;
+    for (int other = held % stride; other < tables.length; other += stride) {
+      use(tables[other]);
+      for (int slot = 0; slot < capacity; slot++) {
+        entries += entryAt(slot) != 0 ? 1 : 0;
+        entriesInRam += Ref.isInRam(entryAt(slot)) ? 1 : 0;
+      }
+    }
+    use(tables[held]);
+    miscounted = false;
+  }
+
+  /** Whether a partition under this lock certainly has no entry for a hash. Takes no lock. */
+  boolean lacks(int partition, long hash) {
+    int stamp = lock.stamp();
+    int[] table = tables[partition];
+    return lock.wasFreeSince(stamp) && search(table, tagOf(hash)) < 0 && lock.wasFreeSince(stamp);
+  }
+
   private void use(int[] table) {
     pages = table;
     capacity = table.length * IndexPages.SLOTS;
@@ -79,7 +119,12 @@ final class Partition implements AutoCloseable {
   boolean makeRoom() {
     int wanted = header.count(number) + 1;
     if (100L * wanted > (long) FULL_PERCENT * capacity) {
-      rebuild(allEntries(), Math.max(pages.length + 1, pagesFor(wanted)));
+      try {
+        rebuild(allEntries(), Math.max(pages.length + 1, pagesFor(wanted)));
+      } catch (OutOfMemoryError full) {
+        // It came before any change, and the table can take a few more as it is.
+        Objects.requireNonNull(recovery).survived(full);
+      }
     }
     return wanted < capacity;
   }
@@ -92,6 +137,7 @@ final class Partition implements AutoCloseable {
             | (location << Ref.DETAIL_BITS)
             | (ref & Ref.DETAIL_MASK);
     int slot = search(tagOf(hash));
+    lock.beginChange();
     if (slot >= 0) {
       tally(entryAt(slot), -1);
       setEntry(slot, entry);
@@ -99,11 +145,13 @@ final class Partition implements AutoCloseable {
       insertAt(~slot, entry);
     }
     tally(entry, 1);
+    lock.endChange();
   }
 
   /** Removes an entry that is there. */
   void remove(long hash) {
     int slot = search(tagOf(hash));
+    lock.beginChange();
     if (slot < 0) {
       throw new IllegalStateException("cache memory is damaged: a flash entry is out of place");
     }
@@ -117,6 +165,57 @@ final class Partition implements AutoCloseable {
       slot = after(slot);
     }
     setEntry(slot, 0);
+    lock.endChange();
+  }
+
+  /** Shows the entries that are on flash alone between two hashes. The action changes none. */
+  void forEachBetween(long first, long last, Entries action) {
+    long tail = header.tail();
+    int slot = homeOf(tagOf(first));
+    for (int left = slotsBetween(first, last); left > 0; left--, slot = after(slot)) {
+      long entry = entryAt(slot);
+      if (isBetween(entry, first, last) && !Ref.isInRam(entry)) {
+        action.accept(hashIn(entry), refOf(entry, tail));
+      }
+    }
+  }
+
+  /** Takes the mark off each spare copy between two hashes, and returns how many there were. */
+  int releaseCopies(long first, long last) {
+    int released = 0;
+    int slot = homeOf(tagOf(first));
+    for (int left = slotsBetween(first, last); left > 0; left--, slot = after(slot)) {
+      long entry = entryAt(slot);
+      if (isBetween(entry, first, last) && Ref.isInRam(entry)) {
+        setEntry(slot, entry & ~Ref.IN_RAM);
+        entriesInRam--;
+        released++;
+      }
+    }
+    return released;
+  }
+
+  /** Entries lie in the order of their homes, so those of a range end where a later one begins. */
+  private int slotsBetween(long first, long last) {
+    int start = homeOf(tagOf(first));
+    int homes = homeOf(tagOf(last)) - start + 1;
+    int slots = homes;
+    for (; slots < capacity; slots++) {
+      int slot = (start + slots) % capacity;
+      if (entryAt(slot) == 0 || slots - distance(entryAt(slot), slot) >= homes) {
+        break;
+      }
+    }
+    return Math.min(slots, capacity);
+  }
+
+  private boolean isBetween(long entry, long first, long last) {
+    return entry != 0 && tagIn(entry) >= tagOf(first) && tagIn(entry) <= tagOf(last);
+  }
+
+  private long hashIn(long entry) {
+    return ((long) number << (Long.SIZE - partitionBits))
+        | ((tagIn(entry) << (Long.SIZE - tagBits)) >>> partitionBits);
   }
 
   /** Shows the entries below a position to {@code action}, which may change them. */
@@ -140,10 +239,7 @@ final class Partition implements AutoCloseable {
       }
     }
     for (int i = 0; i < count; i++) {
-      long hash =
-          ((long) number << (Long.SIZE - partitionBits))
-              | ((tagIn(found[i]) << (Long.SIZE - tagBits)) >>> partitionBits);
-      action.accept(hash, refOf(found[i], tail));
+      action.accept(hashIn(found[i]), refOf(found[i], tail));
     }
   }
 
@@ -202,8 +298,10 @@ final class Partition implements AutoCloseable {
   @CanIgnoreReturnValue
   private boolean rebuild(long[] all, int pageCount) {
     int[] old = pages;
-    int[] table = pool.allocate(number, pageCount);
-    if (table == null) {
+    int[] table = new int[pageCount];
+    lock.beginChange();
+    if (!pool.allocate(number, table)) {
+      lock.endChange();
       return false;
     }
     use(table);
@@ -215,6 +313,7 @@ final class Partition implements AutoCloseable {
     }
     tables[number] = table;
     pool.free(old);
+    lock.endChange();
     return true;
   }
 
@@ -225,16 +324,21 @@ final class Partition implements AutoCloseable {
 
   /** The slot of a tag, or the complement of the slot where it belongs. */
   private int search(long tag) {
-    int slot = homeOf(tag);
-    for (int distance = 0; distance < capacity; distance++) {
-      long entry = entryAt(slot);
-      if (entry == 0 || distance(entry, slot) < distance) {
+    return search(pages, tag);
+  }
+
+  private int search(int[] table, long tag) {
+    int slots = table.length * IndexPages.SLOTS;
+    int slot = homeOf(tag, slots);
+    for (int distance = 0; distance < slots; distance++) {
+      long entry = entryAt(table, slot);
+      if (entry == 0 || distance(entry, slot, slots) < distance) {
         break;
       }
       if (tagIn(entry) == tag) {
         return slot;
       }
-      slot = after(slot);
+      slot = slot + 1 == slots ? 0 : slot + 1;
     }
     return ~slot;
   }
@@ -277,12 +381,20 @@ final class Partition implements AutoCloseable {
   }
 
   private int homeOf(long tag) {
-    return (int) ((tag * capacity) >>> tagBits);
+    return homeOf(tag, capacity);
+  }
+
+  private int homeOf(long tag, int slots) {
+    return (int) ((tag * slots) >>> tagBits);
   }
 
   private int distance(long entry, int slot) {
-    int distance = slot - homeOf(tagIn(entry));
-    return distance < 0 ? distance + capacity : distance;
+    return distance(entry, slot, capacity);
+  }
+
+  private int distance(long entry, int slot, int slots) {
+    int distance = slot - homeOf(tagIn(entry), slots);
+    return distance < 0 ? distance + slots : distance;
   }
 
   private int after(int slot) {
@@ -290,7 +402,11 @@ final class Partition implements AutoCloseable {
   }
 
   private long entryAt(int slot) {
-    int page = pages[slot >>> 6];
+    return entryAt(pages, slot);
+  }
+
+  private long entryAt(int[] table, int slot) {
+    int page = table[slot >>> 6];
     return pool.chunkOf(page).getLong(IndexPages.offsetOf(page) + (slot & 63) * Long.BYTES);
   }
 

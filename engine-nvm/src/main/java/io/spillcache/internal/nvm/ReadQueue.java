@@ -6,13 +6,15 @@ import io.spillcache.internal.core.SpinningLock;
 import io.spillcache.internal.nvm.FlashRead.Outcome;
 import io.spillcache.internal.nvm.device.Device;
 import java.io.IOException;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.BitSet;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Starts reads in order, as a fixed amount of buffer memory and the device's queue allow. */
+/**
+ * Starts reads in order, as a fixed amount of buffer memory and the device's queue allow. It never
+ * throws: each read that it is given comes to an outcome, once.
+ */
 final class ReadQueue {
   private static final int BASE_BYTES = 4 << 20;
   private static final int MAX_IN_FLIGHT = 128;
@@ -20,32 +22,39 @@ final class ReadQueue {
   private final SpinningLock lock = new SpinningLock();
   private final Memory memory;
   private final Log log;
+  private final IndexHeader marks;
+  private final long headAtStart;
   private final Device device;
   private final RecordLayout layout;
   private final Health health;
   private final Scheduler scheduler;
-  private final Runnable onRecovery;
-  private final BitSet usedBlocks = new BitSet();
-  private final ArrayDeque<FlashRead> waiting = new ArrayDeque<>();
-  private final List<FlashRead> inFlight = new ArrayList<>();
+  private final Runnable onStallEnded;
+
+  private final BitSet usedBlocks;
+  private final FlashRead[] inFlight = new FlashRead[MAX_IN_FLIGHT];
+  private int inFlightCount;
+  private @Nullable FlashRead firstWaiting;
+  private @Nullable FlashRead lastWaiting;
   private boolean draining;
   private boolean stalled;
 
   ReadQueue(
+      FlashTier.Setup setup,
       Memory memory,
       Log log,
-      Device device,
       RecordLayout layout,
       Health health,
-      Scheduler scheduler,
-      Runnable onRecovery) {
+      Runnable onStallEnded) {
+    marks = setup.index().header;
+    headAtStart = marks.head();
+    device = setup.device();
+    scheduler = setup.scheduler();
     this.memory = memory;
     this.log = log;
-    this.device = device;
     this.layout = layout;
     this.health = health;
-    this.scheduler = scheduler;
-    this.onRecovery = onRecovery;
+    this.onStallEnded = onStallEnded;
+    usedBlocks = new BitSet(memory.size() / Device.BLOCK);
   }
 
   /** Room for the usual reads, and one of any size with the excess that its size class brings. */
@@ -56,29 +65,64 @@ final class ReadQueue {
 
   /** Call with no lock held. {@code callerWaits} lets the device do the read on this thread. */
   void submit(FlashRead read, boolean callerWaits) {
-    read.queue = this;
-    long leftInSpan = device.span() - read.start % device.span();
-    read.bytes = (int) Math.min(Math.min(read.bytes, memory.size()), leftInSpan);
-    boolean refused;
-    lock.lock();
-    try {
-      refused = health.readsStalled() || health.isClosing();
-      if (!refused && !(waiting.isEmpty() && admit(read))) {
-        waiting.add(read);
-        return;
-      }
-    } finally {
-      lock.unlock();
-    }
-    if (refused) {
-      read.finished(Outcome.ABANDONED);
-    } else {
+    if (enter(read)) {
       start(read, callerWaits);
     }
   }
 
+  /**
+   * As {@link #submit} for a caller that waits, in one call to the device. It reorders the array.
+   */
+  void submitAll(FlashRead[] reads, int count) {
+    int ready = 0;
+    for (int i = 0; i < count; i++) {
+      if (enter(reads[i]) && prepare(reads[i])) {
+        reads[ready++] = reads[i];
+      }
+    }
+    try {
+      long[] positions = new long[ready];
+      ByteBuffer[] buffers = new ByteBuffer[ready];
+      for (int i = 0; i < ready; i++) {
+        positions[i] = reads[i].start;
+        buffers[i] = memory.slice(reads[i].offset, reads[i].onDevice);
+        reads[i].ticks = 0;
+      }
+      if (ready > 0) {
+        device.readAllWaiting(positions, buffers, reads, ready);
+      }
+    } catch (Throwable notAccepted) {
+      for (int i = 0; i < ready; i++) {
+        threw(reads[i], notAccepted);
+      }
+    }
+  }
+
+  /** Tells whether the read has its buffer. If not it is in line for one, or has been refused. */
+  private boolean enter(FlashRead read) {
+    read.queue = this;
+    long leftInSpan = device.span() - read.start % device.span();
+    read.bytes = (int) Math.min(Math.min(read.bytes, memory.size()), leftInSpan);
+    lock.lock();
+    boolean refused = health.readsStalled() || health.isClosing();
+    boolean admitted = !refused && firstWaiting == null && admit(read);
+    if (!refused && !admitted) {
+      if (lastWaiting == null) {
+        firstWaiting = read;
+      } else {
+        lastWaiting.nextInLine = read;
+      }
+      lastWaiting = read;
+    }
+    lock.unlock();
+    if (refused) {
+      report(read, Outcome.ABANDONED);
+    }
+    return admitted;
+  }
+
   private boolean admit(FlashRead read) {
-    if (inFlight.size() == MAX_IN_FLIGHT) {
+    if (inFlightCount == MAX_IN_FLIGHT) {
       return false;
     }
     int blocks = read.bytes / Device.BLOCK;
@@ -93,62 +137,96 @@ final class ReadQueue {
     }
     usedBlocks.set(first, first + blocks);
     read.offset = first * Device.BLOCK;
+    read.place = inFlightCount;
+    inFlight[inFlightCount++] = read;
+    return true;
+  }
+
+  /** Takes what the write buffers have, and tells whether the device is needed too. */
+  private boolean prepare(FlashRead read) {
+    try {
+      read.onDevice = log.copyBuffered(read.start, read.bytes, memory, read.offset);
+    } catch (Throwable thrown) {
+      threw(read, thrown);
+      return false;
+    }
+    if (read.onDevice == 0) {
+      ended(read, Outcome.READ);
+      return false;
+    }
     read.startedAt = scheduler.nanoTime();
-    read.place = inFlight.size();
-    inFlight.add(read);
     return true;
   }
 
   private void start(FlashRead read, boolean callerWaits) {
-    int onDevice = log.copyBuffered(read.start, read.bytes, memory, read.offset);
-    if (onDevice == 0) {
-      ended(read, null);
+    if (!prepare(read)) {
       return;
     }
-    Device.Completion completion =
-        failure -> {
-          if (failure == null) {
-            health.readSucceeded(onDevice, scheduler.nanoTime() - read.startedAt);
-          } else {
-            health.readFailed(failure, read.failures > 0);
-          }
-          ended(read, failure);
-        };
-    if (callerWaits) {
-      device.readWaiting(read.start, memory.slice(read.offset, onDevice), completion);
-    } else {
-      device.read(read.start, memory.slice(read.offset, onDevice), completion);
+    try {
+      ByteBuffer buffer = memory.slice(read.offset, read.onDevice);
+      read.ticks = 0;
+      if (callerWaits) {
+        device.readWaiting(read.start, buffer, read);
+      } else {
+        device.read(read.start, buffer, read);
+      }
+    } catch (Throwable notAccepted) {
+      threw(read, notAccepted);
     }
   }
 
-  private void ended(FlashRead read, @Nullable IOException failure) {
-    boolean abandoned;
-    lock.lock();
+  private void threw(FlashRead read, Throwable thrown) {
+    read.thrown = thrown;
+    ended(read, Outcome.THROWN);
+  }
+
+  void answered(FlashRead read, @Nullable IOException failure) {
+    health.enterCompletion();
     try {
-      FlashRead last = inFlight.remove(inFlight.size() - 1);
-      if (!last.equals(read)) {
-        inFlight.set(read.place, last);
-        last.place = read.place;
+      if (failure == null) {
+        health.readSucceeded(read.onDevice, scheduler.nanoTime() - read.startedAt);
+      } else {
+        health.readFailed(failure, read.failures > 0);
       }
-      abandoned = read.reported;
-      read.reported = true;
-      if (abandoned) {
-        setStalled(inFlight.stream().anyMatch(other -> other.reported));
-      }
+      ended(read, failure == null ? Outcome.READ : Outcome.FAILED);
     } finally {
-      lock.unlock();
+      health.leaveCompletion();
     }
-    if (abandoned || failure != null) {
+  }
+
+  private void ended(FlashRead read, Outcome outcome) {
+    lock.lock();
+    FlashRead last = inFlight[--inFlightCount];
+    inFlight[read.place] = last;
+    last.place = read.place;
+    Arrays.fill(inFlight, inFlightCount, inFlightCount + 1, null);
+    boolean abandoned = read.reported;
+    read.reported = true;
+    if (abandoned) {
+      judge();
+    }
+    lock.unlock();
+    if (abandoned || outcome != Outcome.READ) {
       release(read);
     }
     if (abandoned) {
-      onRecovery.run(); // The callbacks that the stall held up.
+      onStallEnded.run(); // The callbacks that the stall held up.
     } else {
-      read.finished(failure == null ? Outcome.READ : Outcome.FAILED);
+      report(read, outcome);
     }
   }
 
-  private void setStalled(boolean now) {
+  private static void report(FlashRead read, Outcome outcome) {
+    read.outcome = outcome;
+    read.run();
+  }
+
+  /** The queue is stalled while the device has a read that hangs, or that was given up. */
+  private void judge() {
+    boolean now = false;
+    for (int i = 0; i < inFlightCount; i++) {
+      now |= inFlight[i].reported || inFlight[i].ticks > Health.STALL_TICKS;
+    }
     if (now != stalled) {
       stalled = now;
       health.stalledReadQueues.addAndGet(now ? 1 : -1);
@@ -157,57 +235,79 @@ final class ReadQueue {
 
   @Nullable ItemParts parse(FlashRead read, long position) {
     int skipped = (int) (position - read.start);
-    return layout.read(memory, read.offset + skipped, read.bytes - skipped, position);
+    ItemParts item = layout.read(memory, read.offset + skipped, read.bytes - skipped, position);
+    if (skipped >= read.onDevice) {
+      return item;
+    } else if (item != null) {
+      health.recordWhole();
+    } else if (position >= marks.tail()) {
+      health.recordDamaged(position, position >= headAtStart, marks.head() - marks.tail());
+    }
+    return item;
   }
 
   void release(FlashRead read) {
     lock.lock();
-    try {
-      usedBlocks.clear(read.offset / Device.BLOCK, (read.offset + read.bytes) / Device.BLOCK);
-      // One thread drains at a time: reads from write buffers end at once, and would recurse.
-      if (draining || waiting.isEmpty()) {
-        return;
-      }
-      draining = true;
-    } finally {
-      lock.unlock();
-    }
-    for (FlashRead next = admitNext(); next != null; next = admitNext()) {
+    usedBlocks.clear(read.offset / Device.BLOCK, (read.offset + read.bytes) / Device.BLOCK);
+    read.offset = -1;
+    // One thread drains at a time: reads from write buffers end at once, and would recurse.
+    boolean drains = !draining && firstWaiting != null;
+    draining |= drains;
+    lock.unlock();
+    for (FlashRead next = drains ? admitNext() : null; next != null; next = admitNext()) {
       start(next, false);
     }
   }
 
   private @Nullable FlashRead admitNext() {
     lock.lock();
-    try {
-      draining = !waiting.isEmpty() && admit(waiting.getFirst());
-      return draining ? waiting.removeFirst() : null;
-    } finally {
-      lock.unlock();
+    FlashRead next = firstWaiting;
+    if (next != null && admit(next)) {
+      firstWaiting = next.nextInLine;
+      lastWaiting = firstWaiting == null ? null : lastWaiting;
+      next.nextInLine = null;
+    } else {
+      next = null;
+      draining = false;
     }
+    lock.unlock();
+    return next;
   }
 
   /**
    * If a read hangs, or the cache is closing, gives up every read. Those that the device has keep
    * their buffers until it lets go of them.
+   *
+   * @param devicesTime whether a tick has passed that counts against the device
    */
-  void abandonIfStuck() {
-    List<FlashRead> abandoned = new ArrayList<>();
+  void abandonIfStuck(boolean devicesTime) {
+    FlashRead abandoned = null;
     lock.lock();
-    try {
-      long now = scheduler.nanoTime();
-      setStalled(
-          inFlight.stream()
-              .anyMatch(read -> read.reported || now - read.startedAt > Health.STALL_NANOS));
-      if (stalled || health.isClosing()) {
-        inFlight.stream().filter(read -> !read.reported).forEach(abandoned::add);
-        abandoned.addAll(waiting);
-        waiting.clear();
-        abandoned.forEach(read -> read.reported = true);
+    for (int i = 0; devicesTime && i < inFlightCount; i++) {
+      int ticks = inFlight[i].ticks;
+      if (ticks >= 0) {
+        inFlight[i].ticks = ticks + 1;
       }
-    } finally {
-      lock.unlock();
     }
-    abandoned.forEach(read -> read.finished(Outcome.ABANDONED));
+    judge();
+    if (stalled || health.isClosing()) {
+      abandoned = firstWaiting;
+      firstWaiting = null;
+      lastWaiting = null;
+      for (int i = 0; i < inFlightCount; i++) {
+        if (!inFlight[i].reported) {
+          inFlight[i].reported = true;
+          inFlight[i].nextInLine = abandoned;
+          abandoned = inFlight[i];
+        }
+      }
+    }
+    lock.unlock();
+    while (abandoned != null) {
+      FlashRead read = abandoned;
+      abandoned = read.nextInLine;
+      read.nextInLine = null;
+      report(read, Outcome.ABANDONED);
+    }
   }
 }

@@ -37,30 +37,51 @@ public final class RecordLayout {
 
   /** All of a record that is known before its place is. The item must not change meanwhile. */
   static final class Draft {
-    private final ItemParts item;
+    final ItemParts item;
 
-    /** The header from the record's length on. */
-    private final byte[] description;
+    /** The header from the record's length on, and room for a child's length. */
+    private final ByteBuffer description =
+        ByteBuffer.allocate(HEADER_BYTES - LENGTH + Integer.BYTES).order(ByteOrder.LITTLE_ENDIAN);
 
-    private final int checksum;
+    private final ByteBuffer window;
+    private final CRC32C crc = new CRC32C();
 
     Draft(ItemParts item) {
       this.item = item;
-      description =
-          littleEndian(HEADER_BYTES - LENGTH)
-              .putInt(bytes())
-              .putInt(item.valueLength)
-              .putLong((item.created << 16) | item.keyLength)
-              .putLong((item.expiry << 16) | item.pool)
-              .array();
-      CRC32C crc = new CRC32C();
-      crc.update(description);
-      crc.update(item.memory.slice(item.keyOffset, item.keyLength + item.valueLength));
-      for (int child = 0; child < item.childCount(); child++) {
-        crc.update(littleEndian(Integer.BYTES).putInt(0, item.childLength(child)));
-        crc.update(item.memory.slice(item.childOffset(child), item.childLength(child)));
+      window = item.memory.slice(0, item.memory.size());
+      update();
+    }
+
+    /** Describes the item as it is now, with no allocation. */
+    void update() {
+      description
+          .clear()
+          .putInt(bytes())
+          .putInt(item.valueLength)
+          .putLong((item.created << 16) | item.keyLength)
+          .putLong((item.expiry << 16) | item.pool);
+      int described = description.position();
+      crc.reset();
+      crc.update(description.array(), 0, described);
+      if (item.valueArray == null) {
+        sum(item.keyOffset, item.keyLength + item.valueLength, null);
+      } else {
+        sum(item.keyOffset, item.keyLength, null);
+        sum(0, item.valueLength, item.valueArray);
       }
-      checksum = (int) crc.getValue();
+      for (int child = 0; child < item.childCount(); child++) {
+        description.putInt(described, item.childLength(child));
+        crc.update(description.array(), described, Integer.BYTES);
+        sum(item.childOffset(child), item.childLength(child), item.childArray(child));
+      }
+    }
+
+    private void sum(int offset, int bytes, byte @Nullable [] array) {
+      if (array == null) {
+        crc.update(window.limit(offset + bytes).position(offset));
+      } else {
+        crc.update(array, 0, bytes);
+      }
     }
 
     int bytes() {
@@ -87,24 +108,38 @@ public final class RecordLayout {
         + item.childBytes();
   }
 
-  private static ByteBuffer littleEndian(int bytes) {
-    return ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
-  }
-
   /**
    * Gives {@code sink} the record for a position. {@code scratch} has room for a header and an int.
    */
   void write(Draft record, long position, Memory scratch, Sink sink) {
     ItemParts item = record.item;
-    scratch.putInt(0, record.checksum ^ saltOf(position, sequenceOf(position)));
+    scratch.putInt(0, (int) record.crc.getValue() ^ saltOf(position, sequenceOf(position)));
     scratch.putInt(SEQUENCE, sequenceOf(position));
-    scratch.putBytes(LENGTH, record.description);
+    scratch.copyFrom(LENGTH, record.description, 0, HEADER_BYTES - LENGTH);
     sink.put(scratch, 0, HEADER_BYTES);
-    sink.put(item.memory, item.keyOffset, item.keyLength + item.valueLength);
+    if (item.valueArray == null) {
+      sink.put(item.memory, item.keyOffset, item.keyLength + item.valueLength);
+    } else {
+      sink.put(item.memory, item.keyOffset, item.keyLength);
+      write(item.valueArray, scratch, sink);
+    }
     for (int child = 0; child < item.childCount(); child++) {
       scratch.putInt(HEADER_BYTES, item.childLength(child));
       sink.put(scratch, HEADER_BYTES, Integer.BYTES);
-      sink.put(item.memory, item.childOffset(child), item.childLength(child));
+      byte[] array = item.childArray(child);
+      if (array == null) {
+        sink.put(item.memory, item.childOffset(child), item.childLength(child));
+      } else {
+        write(array, scratch, sink);
+      }
+    }
+  }
+
+  private static void write(byte[] array, Memory scratch, Sink sink) {
+    for (int done = 0; done < array.length; done += scratch.size()) {
+      int piece = Math.min(scratch.size(), array.length - done);
+      scratch.putBytes(0, array, done, piece);
+      sink.put(scratch, 0, piece);
     }
   }
 
@@ -152,7 +187,7 @@ public final class RecordLayout {
       if (length < 0 || length > end - at) {
         return null;
       }
-      item.addChild(at, length);
+      item.addChild(at, length, null);
       at += length;
     }
     return item;

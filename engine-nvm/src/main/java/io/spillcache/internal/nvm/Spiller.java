@@ -1,11 +1,14 @@
 package io.spillcache.internal.nvm;
 
-import io.spillcache.internal.nvm.Departures.Kind;
+import io.spillcache.internal.core.CacheClock;
+import io.spillcache.internal.nvm.FlashListener.Cause;
 import io.spillcache.internal.nvm.RecordLayout.Draft;
-import java.time.InstantSource;
 import org.jspecify.annotations.Nullable;
 
-/** Puts items at the head of the log and into the index: those that RAM evicts, and rewrites. */
+/**
+ * Puts items at the head of the log and into the index: those that RAM evicts, and rewrites. A
+ * spill allocates nothing.
+ */
 public final class Spiller {
   private final FlashTier tier;
   private final FlashIndex index;
@@ -13,7 +16,7 @@ public final class Spiller {
   private final Health health;
   private final AdmissionControl admission;
   private final AdmissionControl.Settings settings;
-  private final InstantSource clock;
+  private final CacheClock clock;
 
   Spiller(FlashTier tier, AdmissionControl admission, FlashTier.Setup setup) {
     this.tier = tier;
@@ -31,10 +34,9 @@ public final class Spiller {
     if (bytes > tier.maxRecordBytes()) {
       return Spill.TOO_LARGE;
     }
-    long now = settings.bytesPerDay() == 0 ? 0 : clock.millis();
     // The checksum takes as long as the copy, so it comes before the lock, unless it may be in
     // vain.
-    Draft early = settings.admitsAll() ? new Draft(item) : null;
+    Draft early = settings.admitsAll() ? item.draft() : null;
     log.lock.lock();
     try {
       if (health.isFailed()) {
@@ -42,9 +44,11 @@ public final class Spiller {
       }
       long position = log.placeFor(bytes, false);
       Spill verdict =
-          position == Log.FULL ? Spill.NO_ROOM : admission.judge(hash, bytes, wasRead, now);
+          position == Log.FULL
+              ? Spill.NO_ROOM
+              : admission.judge(hash, bytes, wasRead, clock.latest());
       return verdict == Spill.WRITTEN
-          ? append(hash, early != null ? early : new Draft(item), position)
+          ? append(hash, early != null ? early : item.draft(), position)
           : verdict;
     } finally {
       log.lock.unlock();
@@ -60,44 +64,64 @@ public final class Spiller {
         return Spill.INDEX_FULL;
       }
       long displaced = partition.get(hash);
-      partition.put(hash, log.append(record, position));
+      write(partition, hash, record, position);
       if (displaced != 0) {
-        tier.dropped(hash, displaced, Kind.EVICTED, null);
+        tier.dropped(hash, displaced, Cause.EVICTED, null);
       }
       return Spill.WRITTEN;
     }
   }
 
+  private void write(Partition partition, long hash, Draft record, long position) {
+    long ref = log.append(record, position);
+    tier.sample.appended(hash, ref, index.geometry().aligned(record.bytes()), record.item);
+    partition.put(hash, ref);
+  }
+
   /**
-   * Moves a record to the head if it is given and may be, or else drops its entry. Tells whether
-   * that ended the item.
+   * Moves a record to the head if it could be read and may be kept, or else drops its entry. Tells
+   * whether that ended the item.
    */
-  boolean rewriteOrDrop(long hash, long ref, @Nullable ItemParts item) {
-    long now = clock.millis();
+  boolean rewriteOrDrop(long hash, long ref, @Nullable ItemParts item, RewritePolicy policy) {
+    long now = clock.latest();
+    boolean expired = item != null && item.expiredAt(now);
+    Draft record = item == null || expired ? null : item.draft();
     log.lock.lock();
     try (Partition partition = index.lock(hash)) {
       long current = partition.get(hash);
       if (!Ref.same(current, ref)) {
         return false;
       }
-      if (item != null
+      // Under the log's lock, so that a dead record never gets past its group's end.
+      boolean dead = item != null && tier.listener.isDead(item, Ref.position(ref));
+      if (record != null
+          && !dead
           && !Ref.isInRam(current)
-          && !item.expiredAt(now)
-          && !health.isFailed()
-          && admission.allowsRewrite(now)) {
-        int bytes = index.geometry().aligned(RecordLayout.bytes(item));
-        long position = bytes > tier.maxRecordBytes() ? Log.FULL : log.placeFor(bytes, true);
-        if (position != Log.FULL) {
-          partition.put(hash, log.append(new Draft(item), position));
-          health.rewrites.increment();
-          return false;
-        }
+          && rewrite(partition, hash, record, policy)) {
+        return false;
       }
       partition.remove(hash);
-      health.evictions.add(Ref.isInRam(current) ? 0 : 1);
+      health.evictions.addAndGet(Ref.isInRam(current) || dead ? 0 : 1);
       return !Ref.isInRam(current);
     } finally {
       log.lock.unlock();
     }
+  }
+
+  private boolean rewrite(Partition partition, long hash, Draft record, RewritePolicy policy) {
+    int bytes = index.geometry().aligned(record.bytes());
+    if (health.isFailed()
+        || bytes > tier.maxRecordBytes()
+        || !policy.take(bytes)
+        || !admission.allowsRewrite(clock.latest())) {
+      return false;
+    }
+    long position = log.placeFor(bytes, true);
+    if (position != Log.FULL) {
+      write(partition, hash, record, position);
+      health.rewrites.incrementAndGet();
+      health.rewrittenBytes.addAndGet(bytes);
+    }
+    return position != Log.FULL;
   }
 }

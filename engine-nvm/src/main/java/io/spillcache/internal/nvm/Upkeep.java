@@ -4,11 +4,13 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.core.Scheduler;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
 /** What concerns a flash tier as a whole: flushing it, watching for stalls, and ending it. */
 public final class Upkeep {
   private static final int FLUSH_ROUNDS = 4;
+  private static final long LAST_WRITE_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   private final String name;
   private final FlashTier tier;
@@ -17,7 +19,11 @@ public final class Upkeep {
   private final Log log;
   private final Health health;
 
-  Upkeep(String name, FlashTier tier, Reclaimer reclaimer) {
+  private final Scheduler scheduler;
+  private long lastTick;
+
+  Upkeep(String name, FlashTier tier, Reclaimer reclaimer, Scheduler scheduler) {
+    this.scheduler = scheduler;
     this.name = name;
     this.tier = tier;
     this.reclaimer = reclaimer;
@@ -68,18 +74,23 @@ public final class Upkeep {
 
   /** Housekeeping, ten times a second. */
   public void tick() {
+    long now = scheduler.nanoTime();
+    boolean timePassed = now != lastTick;
+    lastTick = now;
+    boolean devicesTime = timePassed && health.wasDevicesTime();
     log.lock.lock();
     try {
       if (!health.isClosing()) {
-        log.tick();
+        log.tick(devicesTime);
       }
     } finally {
       log.lock.unlock();
     }
-    tier.reads.abandonIfStuck();
-    tier.departureReads.abandonIfStuck();
+    tier.reads.abandonIfStuck(devicesTime);
+    tier.departureReads.abandonIfStuck(devicesTime);
+    reclaimer.tick(timePassed);
+    tier.progress.fire();
     index.logShortage();
-    reclaimer.wake();
   }
 
   /**
@@ -88,9 +99,10 @@ public final class Upkeep {
    */
   @CanIgnoreReturnValue
   public boolean close(boolean keep) {
-    boolean flushed = (keep || tier.listener != null) && flush();
-    reclaimer.stop();
+    boolean flushed;
     try {
+      flushed = (keep || tier.listener.wants(null)) && flush();
+      reclaimer.stop();
       if (keep && flushed && !health.isFailed()) {
         flushed = writeLastRewrites();
         tier.device.sync();
@@ -114,18 +126,22 @@ public final class Upkeep {
     } finally {
       log.lock.unlock();
     }
-    return tier.progress.await(() -> index.header.durable() >= end, Health.STALL_NANOS);
+    return tier.progress.awaitPatiently(() -> index.header.durable() >= end, LAST_WRITE_NANOS, 0)
+        >= 0;
   }
 
   /** Ends the tier at once. Reads under way are given up, and waiting writers go on. */
   public void abandon() {
     reclaimer.stop();
-    log.detach();
-    tier.reads.abandonIfStuck();
-    tier.departureReads.abandonIfStuck();
-    tier.room().close();
-    tier.departing.close();
-    tier.progress.fire();
-    tier.device.close();
+    try {
+      log.detach();
+    } finally {
+      tier.reads.abandonIfStuck(false);
+      tier.departureReads.abandonIfStuck(false);
+      tier.room().close();
+      tier.departing.close();
+      tier.progress.fire();
+      tier.device.close();
+    }
   }
 }

@@ -25,8 +25,8 @@ class RecordLayoutTest {
     item.pool = 9;
     item.created = 1_700_000_000_123L;
     item.expiry = 1_700_000_060_123L;
-    item.addChild(8, 5);
-    item.addChild(0, 0);
+    item.addChild(8, 5, null);
+    item.addChild(0, 0, null);
     layout.write(
         new RecordLayout.Draft(item),
         POSITION,

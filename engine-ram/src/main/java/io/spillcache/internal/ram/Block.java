@@ -8,6 +8,9 @@ import io.spillcache.internal.core.Memory;
  *
  * <p>The length is the value's for an item or a child, and otherwise the block's own in units of 8.
  * A free block goes on with the ints next and previous, if it is listed, and ends with its size.
+ *
+ * <p>The first ints tile the heap after every single store, which is all that a repair relies on:
+ * what a block's size depends on is written while it is still free, or inside a larger free one.
  */
 final class Block {
   static final int FREE = 0;
@@ -42,6 +45,11 @@ final class Block {
 
   static void setAfterFree(Memory memory, int block, boolean free) {
     memory.putInt(block, (memory.getInt(block) & ~AFTER_FREE) | (free ? AFTER_FREE : 0));
+  }
+
+  /** Starts a free block that follows one that is not. */
+  static void startFree(Memory memory, int block, int bytes) {
+    memory.putInt(block, FREE | bytes >>> 3 << 3);
   }
 
   /** Sets what a block is, keeping what it knows of its neighbour. */

@@ -1,5 +1,6 @@
 package io.spillcache.internal.ram;
 
+import io.spillcache.internal.core.Backoff;
 import io.spillcache.internal.core.Memory;
 import java.lang.invoke.VarHandle;
 
@@ -29,7 +30,6 @@ final class Bucket {
   private static final int WAS_READ = 1 << 29;
   private static final int MORE_TAG = 3 << 30;
   private static final long ONES = 0x0101010101010101L;
-  private static final int SPINS_BEFORE_YIELD = 200;
 
   private Bucket() {}
 
@@ -119,7 +119,7 @@ final class Bucket {
   static long awaitVersion(Memory memory, int bucket) {
     long control = memory.getLongAcquire(bucket);
     for (int spins = 0; (control & WRITING) != 0; spins++) {
-      pause(spins);
+      Backoff.pause(spins);
       control = memory.getLongAcquire(bucket);
     }
     return control & ~LOCKED;
@@ -132,13 +132,16 @@ final class Bucket {
   }
 
   /** Keeps pins out. Copying readers go on. Returns the version, for {@link #unlock}. */
-  static long lock(Memory memory, int bucket) {
+  static long lock(Memory memory, int bucket, boolean holdsShard) {
     for (int spins = 0; ; spins++) {
       long control = memory.getLongAcquire(bucket);
       if ((control & LOCKED) == 0 && memory.compareAndSetLong(bucket, control, control | LOCKED)) {
         return control;
+      } else if (holdsShard) {
+        Backoff.pauseHolding(spins);
+      } else {
+        Backoff.pause(spins);
       }
-      pause(spins);
     }
   }
 
@@ -149,19 +152,14 @@ final class Bucket {
   static long beginWrite(Memory memory, int bucket, long version) {
     memory.putLongRelease(bucket, version | LOCKED | WRITING);
     VarHandle.storeStoreFence();
-    return version + 4;
+    return versionAfterWrite(version);
+  }
+
+  static long versionAfterWrite(long control) {
+    return (control & ~(LOCKED | WRITING)) + 4;
   }
 
   static void unlock(Memory memory, int bucket, long version) {
     memory.putLongRelease(bucket, version);
-  }
-
-  @SuppressWarnings("ThreadPriorityCheck") // The holder may have lost its processor.
-  private static void pause(int spins) {
-    if (spins < SPINS_BEFORE_YIELD) {
-      Thread.onSpinWait();
-    } else {
-      Thread.yield();
-    }
   }
 }

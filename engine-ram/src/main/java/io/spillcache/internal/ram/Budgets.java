@@ -35,6 +35,10 @@ final class Budgets {
 
   /** Whether a pool would be over its limit with {@code more} bytes. */
   boolean exceeds(int pool, long more) {
-    return enforced() && used.get(pool * STRIDE) + more > limits[pool];
+    return enforced() && excess(pool, more) > 0;
+  }
+
+  long excess(int pool, long more) {
+    return used.get(pool * STRIDE) + more - limits[pool];
   }
 }

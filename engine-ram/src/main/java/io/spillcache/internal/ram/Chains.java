@@ -18,13 +18,25 @@ public final class Chains {
     return newest == 0 ? 0 : (int) Item.expiry(memory, newest);
   }
 
+  /** An item's children, newest first. */
+  public static int[] children(Memory memory, int parent) {
+    int count = 0;
+    for (int child = Item.chain(memory, parent); child != 0; child = Item.next(memory, child)) {
+      count++;
+    }
+    int[] children = new int[count];
+    for (int i = 0; i < count; i++) {
+      children[i] = i == 0 ? Item.chain(memory, parent) : Item.next(memory, children[i - 1]);
+    }
+    return children;
+  }
+
   /** Puts an unlinked child at the front of the chain of the parent that it was allocated for. */
-  public static void push(Memory memory, int parent, int child) {
+  public static void push(Shard shard, int parent, int child) {
+    Memory memory = shard.memory;
     int older = Item.chain(memory, parent);
     Item.setExpiry(
-        memory,
-        child,
-        (long) size(memory, parent) + Item.valueLength(memory, child) + CHILD_OVERHEAD);
+        memory, child, (long) size(memory, parent) + shard.values.length(child) + CHILD_OVERHEAD);
     Item.setPrevious(memory, child, 0);
     Item.setNext(memory, child, older);
     if (older != 0) {

@@ -1,7 +1,5 @@
 package io.spillcache.internal.ram;
 
-import static io.spillcache.internal.ram.Shard.NO_ROOM;
-
 import io.spillcache.internal.core.Memory;
 
 /**
@@ -16,9 +14,13 @@ final class Compactor {
 
   private static final int MAX_DEAD_ENDS = 3;
 
+  /** The hole that was made last. */
+  int hole;
+
   private final Shard shard;
   private final Memory memory;
   private final Heap heap;
+  private final RamIndex index;
   private final Budgets budgets;
 
   /** The block that made the last attempt fail. */
@@ -32,29 +34,46 @@ final class Compactor {
     this.budgets = budgets;
     memory = shard.memory;
     heap = shard.heap;
+    index = shard.index;
   }
 
-  /** A hole of at least {@code bytes} anywhere, or a shard's code. */
-  int clearAnywhere(int bytes, int pool) {
+  /** Whether so many bytes in a row hold nothing that must stay. It looks from a block on first. */
+  boolean hasRangeFor(int bytes, int from) {
+    return hasRangeFrom(Math.max(from, heap.start), bytes) || hasRangeFrom(heap.start, bytes);
+  }
+
+  private boolean hasRangeFrom(int from, int bytes) {
+    int start = from;
+    for (int end = from; end < heap.end; ) {
+      boolean stays = !isMovable(end);
+      end += Block.bytes(memory, end);
+      start = stays ? end : start;
+      if (end - start >= bytes) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Makes a {@link #hole} of at least {@code bytes} anywhere. */
+  Room clearAnywhere(int bytes, int pool) {
     patience = (long) MAX_SLID_PER_BYTE * bytes;
-    int hole = clear(heap.largestHole(), bytes, pool);
-    return hole != NO_ROOM ? hole : clearAt(heap.largestHole(), bytes, pool);
+    Room room = clear(heap.largestHole(), bytes, pool);
+    return room != Room.NONE ? room : clearAt(heap.largestHole(), bytes, pool);
   }
 
-  /**
-   * A hole of at least {@code bytes}, at block {@code from} unless pins forbid, or a shard's code.
-   */
-  int clearAt(int from, int bytes, int pool) {
+  /** Makes a {@link #hole} of at least {@code bytes}, at block {@code from} unless pins forbid. */
+  Room clearAt(int from, int bytes, int pool) {
     patience = 0;
     return clear(from, bytes, pool);
   }
 
-  private int clear(int from, int bytes, int pool) {
-    int hole = clearFrom(from, bytes, pool);
-    return hole != NO_ROOM || from == heap.start ? hole : clearFrom(heap.start, bytes, pool);
+  private Room clear(int from, int bytes, int pool) {
+    Room room = clearFrom(from, bytes, pool);
+    return room != Room.NONE || from == heap.start ? room : clearFrom(heap.start, bytes, pool);
   }
 
-  private int clearFrom(int from, int bytes, int pool) {
+  private Room clearFrom(int from, int bytes, int pool) {
     int start = from;
     for (int end = from; end < heap.end; ) {
       boolean blocks = !isMovable(end);
@@ -62,35 +81,31 @@ final class Compactor {
       if (blocks) {
         start = end;
       } else if (end - start >= bytes) {
-        int hole = clearRange(start, end, bytes, pool);
-        if (hole != NO_ROOM) {
-          return hole;
+        Room room = clearRange(start, end, bytes, pool);
+        if (room != Room.NONE) {
+          return room;
         }
         end = obstacle + Block.bytes(memory, obstacle);
         start = end;
       }
     }
-    return NO_ROOM;
+    return Room.NONE;
   }
 
-  private int clearRange(int start, int end, int bytes, int pool) {
+  private Room clearRange(int start, int end, int bytes, int pool) {
     heap.fence(start, end);
-    try {
-      while (true) {
-        int first = heap.fenceStart();
-        int cleared = Block.kind(memory, first) == Block.FREE ? Block.bytes(memory, first) : 0;
-        if (cleared >= bytes) {
-          return first;
-        }
-        obstacle = first + cleared;
-        int result = displace(obstacle, bytes, pool);
-        if (result <= 0) {
-          return result;
-        }
+    Room room = Room.MADE;
+    while (room == Room.MADE) {
+      hole = heap.fenceStart();
+      int cleared = Block.kind(memory, hole) == Block.FREE ? Block.bytes(memory, hole) : 0;
+      if (cleared >= bytes) {
+        break;
       }
-    } finally {
-      heap.liftFence();
+      obstacle = hole + cleared;
+      room = displace(obstacle, bytes, pool);
     }
+    heap.liftFence();
+    return room;
   }
 
   private boolean isMovable(int block) {
@@ -98,15 +113,7 @@ final class Compactor {
     if (kind == Block.FREE || kind == Block.FIXED) {
       return kind == Block.FREE;
     }
-    return isIdle(block) && isIdle(ownerOf(block));
-  }
-
-  private boolean isIdle(int item) {
-    return Item.isLinked(memory, item) && Item.pins(memory, item) == 0;
-  }
-
-  private int ownerOf(int block) {
-    return Block.kind(memory, block) == Block.CHILD ? Item.chain(memory, block) : block;
+    return Item.isIdle(memory, block) && Item.isIdle(memory, Item.owner(memory, block));
   }
 
   boolean mayEvict(int item, int forPool) {
@@ -118,43 +125,59 @@ final class Compactor {
    * Gets the fence's first item out of the way, so that the fence can still give {@code keep}
    * bytes.
    */
-  private int displace(int block, int keep, int pool) {
-    int owner = ownerOf(block);
-    int bytes = Item.blockBytes(memory, block);
+  private Room displace(int block, int keep, int pool) {
+    int owner = Item.owner(memory, block);
     shard.queued.locate(owner);
-    int slot = shard.queued.slot();
-    long version = Bucket.lock(memory, Bucket.of(slot));
-    try {
-      if (Item.pins(memory, owner) != 0) {
-        return NO_ROOM;
-      }
-      int target = heap.allocate(bytes);
-      if (target == 0) {
-        target = heap.allocateAtFenceEnd(bytes, keep);
-      }
-      if (target != 0) {
-        version = Bucket.beginWrite(memory, Bucket.of(slot), version);
-        move(block, target, bytes, slot);
-        heap.free(block, bytes);
-        return 1;
-      }
-      if (patience > 0) {
-        patience -= bytes;
-        if (!widenFence(bytes + keep)) {
-          // Among many pins, sliding gathers nothing.
-          patience -= (long) keep * MAX_SLID_PER_BYTE / MAX_DEAD_ENDS;
-          return NO_ROOM;
-        }
-        version = Bucket.beginWrite(memory, Bucket.of(slot), version);
-        int start = heap.fenceStart();
-        move(block, start, bytes, slot);
-        heap.slid(bytes, block - start);
-        return 1;
-      }
-    } finally {
-      Bucket.unlock(memory, Bucket.of(slot), version);
+    index.lockBucket(shard.queued.slot());
+    boolean pinned = Item.pins(memory, owner) != 0;
+    boolean maySlide = patience > 0;
+    boolean moved = !pinned && (moveAway(block, keep) || (maySlide && slide(block, keep)));
+    index.unlockBucket();
+    if (moved) {
+      return Room.MADE;
     }
-    return mayEvict(owner, pool) ? shard.evictor.evictLocated(owner) : NO_ROOM;
+    return pinned || maySlide || !mayEvict(owner, pool)
+        ? Room.NONE
+        : shard.evictor.evictLocated(owner);
+  }
+
+  private boolean moveAway(int block, int keep) {
+    int bytes = Item.blockBytes(memory, block);
+    int target = heap.allocate(bytes);
+    if (target == 0) {
+      target = heap.allocateAtFenceEnd(bytes, keep);
+    }
+    if (target != 0) {
+      index.beginWrite();
+      int kind = Block.kind(memory, block);
+      copyBody(block, target, bytes);
+      adopt(target, kind, Block.length(memory, block));
+      heap.free(block, bytes);
+    }
+    return target != 0;
+  }
+
+  private boolean slide(int block, int keep) {
+    int bytes = Item.blockBytes(memory, block);
+    patience -= bytes;
+    if (!widenFence(bytes + keep)) {
+      // Among many pins, sliding gathers nothing.
+      patience -= (long) keep * MAX_SLID_PER_BYTE / MAX_DEAD_ENDS;
+      return false;
+    }
+    int start = heap.fenceStart();
+    if (start != block) {
+      index.beginWrite();
+      int kind = Block.kind(memory, block);
+      int length = Block.length(memory, block);
+      // The two places overlap. Meanwhile they are one free block, for a repair's sake.
+      Block.describe(memory, start, Block.FREE, (block + bytes - start) >>> 3);
+      copyBody(block, start, bytes);
+      Block.startFree(memory, start + bytes, block - start);
+      adopt(start, kind, length);
+    }
+    heap.slid(bytes, block - start);
+    return true;
   }
 
   private boolean widenFence(int bytes) {
@@ -167,14 +190,18 @@ final class Compactor {
     return true;
   }
 
-  /** The two places may overlap. */
-  private void move(int block, int target, int bytes, int slot) {
-    int kind = Block.kind(memory, block);
-    Block.describe(memory, target, kind, Block.length(memory, block));
+  private void copyBody(int block, int target, int bytes) {
     memory.copyFrom(target + Item.STATE, memory, block + Item.STATE, bytes - Item.STATE);
+  }
+
+  /** Makes a copied body a block, and points all that led to the original at it. */
+  private void adopt(int target, int kind, int length) {
+    Block.describe(memory, target, kind, length);
+    shard.values.relocate(target);
     if (kind == Block.CHILD) {
       Chains.childMoved(memory, target);
     } else {
+      int slot = shard.queued.slot();
       shard.poolOf(target).queues.moved(target);
       Chains.parentMoved(memory, target);
       memory.putIntRelease(slot, Bucket.withItem(memory.getInt(slot), target));

@@ -1,12 +1,13 @@
 package io.spillcache.internal.ram;
 
-/** Why an item left RAM. An item that is still pinned keeps this in two bits of its state. */
+/** Why an item left RAM. An item that is still pinned keeps this in three bits of its state. */
 public enum End {
   /** It was never inserted, or it lives on in another tier. */
   NONE,
   REMOVED,
   EVICTED,
-  EXPIRED;
+  EXPIRED,
+  REPLACED;
 
   private static final End[] VALUES = values();
 

@@ -1,25 +1,38 @@
 package io.spillcache.internal.ram;
 
-import static io.spillcache.internal.ram.Shard.NO_ROOM;
-import static io.spillcache.internal.ram.Shard.OVER_BUDGET;
-import static io.spillcache.internal.ram.Shard.POSTPONED;
-
 import io.spillcache.internal.core.Memory;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Makes room in a shard, for items and for the index, by evicting from the pools that must give.
+ * Makes room in a shard, for items and for the index, by evicting from the pools that must give. It
+ * makes sure that it can succeed before it evicts anything.
  */
 final class Evictor {
+  /** Others may fill a range while its compaction is postponed, so that is tried only so often. */
+  private static final int MAX_POSTPONED_COMPACTIONS = 64;
+
   /** Where the next index page should go: they stay together at the low end of the heap. */
   int frontier;
 
+  /** The block that {@link #allocate} or {@link #allocatePage} has made. */
+  int block;
+
   private final Shard shard;
   private final Memory memory;
+  private final Heap heap;
   private final Budgets budgets;
   private final Compactor compactor;
   private final int slackBytes;
   private final int batchBytes;
   private final long[] batchHashes = new long[24];
+
+  /** Stands in for a write that has no claim yet. */
+  private final RoomClaim firstVisit = new RoomClaim();
+
+  private @Nullable RoomClaim present;
+
+  /** The free bytes that are kept for writes that are away. */
+  private int reservedBytes;
 
   Evictor(Shard shard, Budgets budgets, int slackBytes) {
     this.shard = shard;
@@ -27,40 +40,133 @@ final class Evictor {
     this.slackBytes = slackBytes;
     batchBytes = Math.min(8 << 10, shard.memory.size() / 4096);
     memory = shard.memory;
+    heap = shard.heap;
     compactor = new Compactor(shard, budgets);
   }
 
-  /** A block for the caller to describe at once, or one of the shard's codes. */
-  int allocate(int pool, int bytes) {
-    int result =
-        budgets.enforced() ? keepToBudget(pool, bytes + RamGeometry.INDEX_BYTES_PER_ITEM) : 1;
-    if (result <= 0) {
-      return result;
+  void arrive(RoomClaim claim) {
+    reservedBytes -= claim.reserved;
+    present = claim;
+  }
+
+  void depart(RoomClaim claim, boolean comesBack) {
+    claim.reserved = comesBack ? Math.max(0, Math.min(claim.reserved, available())) : 0;
+    reservedBytes += claim.reserved;
+    present = null;
+  }
+
+  RoomClaim claim() {
+    if (present != null) {
+      return present;
     }
-    Heap heap = shard.heap;
-    while (result > 0) {
-      int block = heap.allocate(bytes);
-      if (block != 0) {
-        return block;
+    firstVisit.reset();
+    return firstVisit;
+  }
+
+  private int available() {
+    return heap.freeBytes() - reservedBytes;
+  }
+
+  /** Makes {@link #block}, for the caller to describe at once. */
+  Room allocate(int pool, int bytes) {
+    if (takeHole(bytes)) {
+      return Room.MADE;
+    }
+    if (!wasChecked(bytes) && !(compactor.hasRangeFor(bytes, frontier) && mayFree(pool, bytes))) {
+      return Room.NONE;
+    }
+    noteChecked(bytes);
+    while (available() < bytes + slackBytes) {
+      Room room = bytes < batchBytes && !budgets.enforced() ? evictBatch(pool) : evictFor(pool);
+      if (takeHole(bytes)) {
+        return Room.MADE;
+      } else if (room == Room.POSTPONED) {
+        return postpone(bytes + slackBytes);
+      } else if (room == Room.NONE) {
+        break; // What is kept for others may be taken now, or all would wait for each other.
       }
-      if (heap.freeBytes() >= bytes + slackBytes) {
-        result = NO_ROOM;
-      } else {
-        result = bytes < batchBytes && !budgets.enforced() ? evictBatch(pool) : evictFor(pool);
+    }
+    block = heap.allocate(bytes);
+    return block != 0 ? Room.MADE : heap.freeBytes() < bytes ? Room.NONE : compact(pool, bytes);
+  }
+
+  private boolean wasChecked(int bytes) {
+    return present != null && present.checkedForHeap == bytes;
+  }
+
+  private void noteChecked(int bytes) {
+    if (present != null) {
+      present.checkedForHeap = bytes;
+    }
+  }
+
+  private boolean takeHole(int bytes) {
+    block = available() < bytes ? 0 : heap.allocate(bytes);
+    return block != 0;
+  }
+
+  private Room compact(int pool, int bytes) {
+    Room room = compactor.clearAnywhere(bytes, pool);
+    if (room == Room.MADE) {
+      block = heap.cutHigh(compactor.hole, bytes);
+    } else if (room == Room.POSTPONED) {
+      return claim().postponedCompactions++ < MAX_POSTPONED_COMPACTIONS
+          ? postpone(bytes + slackBytes)
+          : Room.NONE;
+    }
+    return room;
+  }
+
+  private Room postpone(int wantedBytes) {
+    if (present != null) {
+      present.reserved = Math.max(present.reserved, wantedBytes);
+    }
+    return Room.POSTPONED;
+  }
+
+  /** Evicts until blocks of so many bytes in all need no more evictions, as far as it can. */
+  Room gather(int pool, int bytes) {
+    if (available() >= bytes + slackBytes) {
+      return Room.MADE;
+    } else if (!wasChecked(bytes) && !mayFree(pool, bytes)) {
+      return couldHold(bytes) ? Room.MADE : Room.NONE;
+    }
+    noteChecked(bytes);
+    Room room = Room.MADE;
+    while (room == Room.MADE && available() < bytes + slackBytes) {
+      room = evictFor(pool);
+    }
+    return room == Room.POSTPONED ? postpone(bytes + slackBytes) : Room.MADE;
+  }
+
+  /** Whether the items that a pool may evict, with what is free, come to so many bytes. */
+  private boolean mayFree(int pool, int bytes) {
+    long missing = (long) bytes - heap.freeBytes();
+    for (int other = 0; other < shard.pools.size() && missing > 0; other++) {
+      if (other == pool || budgets.exceeds(other, 0)) {
+        missing -= shard.unpinnedBytes(other, missing);
       }
     }
-    if (result == POSTPONED || heap.freeBytes() < bytes) {
-      return result;
+    return missing <= 0;
+  }
+
+  /** Whether so many bytes are free or unpinned, however they lie and whoever's they are. */
+  boolean couldHold(int bytes) {
+    long missing = bytes + shard.values.pinnedOverflowBytes() - heap.freeBytes();
+    for (int pool = 0; pool < shard.pools.size() && missing > 0; pool++) {
+      missing -= shard.unpinnedBytes(pool, missing);
     }
-    int hole = compactor.clearAnywhere(bytes, pool);
-    return hole > 0 ? heap.cutHigh(hole, bytes) : hole;
+    return missing <= 0;
   }
 
   /**
    * Evicts a few small items at once. Their buckets' cache misses then overlap, and the next
    * allocations find their hole ready.
    */
-  private int evictBatch(int pool) {
+  private Room evictBatch(int pool) {
+    if (shard.listener().dropDead()) {
+      return Room.MADE;
+    }
     int count = 0;
     int item = shard.pools.get(pool).queues.oldest();
     for (int bytes = 0;
@@ -72,88 +178,109 @@ final class Evictor {
     for (int i = 0; i < count; i++) {
       shard.preload(batchHashes[i]);
     }
-    int enough = shard.heap.freeBytes() + batchBytes;
-    int first = evictFrom(pool);
-    int result = first;
-    for (int i = 1; i < count && result > 0 && shard.heap.freeBytes() < enough; i++) {
-      result = evictFrom(pool);
+    int enough = heap.freeBytes() + batchBytes;
+    Room first = evictFrom(pool);
+    Room room = first;
+    for (int i = 1; i < count && room == Room.MADE && heap.freeBytes() < enough; i++) {
+      room = evictFrom(pool);
     }
     return first;
   }
 
-  /** Frees no more than it is about to take: a larger excess is trimmed evenly over the shards. */
-  private int keepToBudget(int pool, int charge) {
-    ShardPool local = shard.pools.get(pool);
-    long enough = local.chargedBytes - charge;
-    while (local.chargedBytes > enough && budgets.exceeds(pool, charge)) {
-      int result = evictFrom(pool);
-      if (result <= 0) {
-        return result == POSTPONED ? POSTPONED : OVER_BUDGET;
-      }
+  /**
+   * Makes room for a block in its pool's budget. It frees no more than the block takes: a larger
+   * excess is trimmed evenly over the shards.
+   */
+  Room keepToBudget(int pool, int bytes) {
+    long charge = (long) bytes + RamGeometry.INDEX_BYTES_PER_ITEM;
+    if (!budgets.exceeds(pool, charge)) {
+      return Room.MADE;
     }
-    return 1;
+    RoomClaim claim = claim();
+    long debt = Math.min(budgets.excess(pool, charge), charge - claim.evictedFromPool);
+    boolean checked = claim.checkedForBudget == bytes;
+    if (!checked && !couldHold(bytes)) {
+      return Room.NONE;
+    }
+    ShardPool local = shard.pools.get(pool);
+    Room room = checked || shard.unpinnedCharge(pool, debt) >= debt ? Room.MADE : Room.NONE;
+    claim.checkedForBudget = room == Room.MADE ? bytes : 0;
+    while (room == Room.MADE && claim.evictedFromPool < charge && budgets.exceeds(pool, charge)) {
+      long before = local.chargedBytes;
+      room = shard.listener().dropDead() ? Room.MADE : evictFrom(pool);
+      claim.evictedFromPool += before - local.chargedBytes;
+    }
+    claim.poolDebt = debt;
+    return room == Room.NONE ? Room.OVER_BUDGET : room;
   }
 
-  int makeSlot(long hash, int pool) {
+  Room makeSlot(long hash, int pool) {
     RamIndex index = shard.index;
     while (index.wantsSplit(index.pageOf(hash))) {
-      int block = allocatePage(pool);
-      if (block == POSTPONED) {
-        return POSTPONED;
-      } else if (block == NO_ROOM) {
+      Room room = allocatePage(pool);
+      if (room == Room.POSTPONED) {
+        return room;
+      } else if (room == Room.NONE) {
         break;
       }
       index.split(hash, block);
     }
     if (!index.isFull(index.pageOf(hash))) {
-      return 1;
+      return Room.MADE;
     }
     for (int item : shard.itemsAround(hash)) {
-      int result = compactor.mayEvict(item, pool) ? shard.evict(item) : NO_ROOM;
-      if (result != NO_ROOM) {
-        return result;
+      Room room = compactor.mayEvict(item, pool) ? shard.evict(item) : Room.NONE;
+      if (room != Room.NONE) {
+        return room;
       }
     }
-    return NO_ROOM;
+    return Room.NONE;
   }
 
-  int allocatePage(int pool) {
-    int result = 1;
-    while (result > 0 && shard.heap.freeBytes() < 2 * RamIndex.BLOCK_BYTES) {
-      result = evictFor(pool);
+  /** Makes {@link #block} for an index page. */
+  Room allocatePage(int pool) {
+    Room room = Room.MADE;
+    while (room == Room.MADE && available() < 2 * RamIndex.BLOCK_BYTES) {
+      room = evictFor(pool);
     }
-    if (result == POSTPONED || shard.heap.freeBytes() < RamIndex.BLOCK_BYTES) {
-      return result;
+    if (room == Room.POSTPONED) {
+      return postpone(2 * RamIndex.BLOCK_BYTES);
+    } else if (heap.freeBytes() < RamIndex.BLOCK_BYTES) {
+      return Room.NONE;
     }
-    int hole = compactor.clearAt(Math.max(frontier, shard.heap.start), RamIndex.BLOCK_BYTES, pool);
-    if (hole > 0) {
-      shard.heap.cutLowFixed(hole, RamIndex.BLOCK_BYTES);
-      frontier = Math.max(frontier, hole + RamIndex.BLOCK_BYTES);
+    room = compactor.clearAt(Math.max(frontier, heap.start), RamIndex.BLOCK_BYTES, pool);
+    if (room == Room.MADE) {
+      block = compactor.hole;
+      heap.cutLowFixed(block, RamIndex.BLOCK_BYTES);
+      frontier = Math.max(frontier, block + RamIndex.BLOCK_BYTES);
     }
-    return hole;
+    return room;
   }
 
   /** Evicts from a pool that is over its budget, or else from the one that wants the room. */
-  private int evictFor(int pool) {
+  private Room evictFor(int pool) {
+    if (shard.listener().dropDead()) {
+      return Room.MADE;
+    }
     for (int other = 0; budgets.enforced() && other < budgets.pools(); other++) {
-      int result = other != pool && budgets.exceeds(other, 0) ? evictFrom(other) : NO_ROOM;
-      if (result != NO_ROOM) {
-        return result;
+      Room room = other != pool && budgets.exceeds(other, 0) ? evictFrom(other) : Room.NONE;
+      if (room != Room.NONE) {
+        return room;
       }
     }
     return evictFrom(pool);
   }
 
-  int evictFrom(int pool) {
+  Room evictFrom(int pool) {
     while (true) {
       int victim = shard.pools.get(pool).queues.victim();
       if (victim == 0) {
-        return NO_ROOM;
+        return Room.NONE;
       }
       // The policy has just located its victim, to read the frequency.
-      int result = evictLocated(victim);
-      if (result != NO_ROOM) {
-        return result;
+      Room room = evictLocated(victim);
+      if (room != Room.NONE) {
+        return room;
       }
     }
   }
@@ -162,28 +289,27 @@ final class Evictor {
    * Evicts the item that was located last. Its bucket stays locked from the test for pins until it
    * is out of the index, so the listener's copy is of an item that no handle has or will get.
    */
-  int evictLocated(int item) {
+  Room evictLocated(int item) {
     long hash = shard.queued.hash();
     int slot = shard.queued.slot();
-    End end;
-    long version = Bucket.lock(memory, Bucket.of(slot));
-    try {
-      if (Item.pins(memory, item) != 0) {
-        return NO_ROOM;
-      }
-      end = shard.listener().evicting(item, hash, Bucket.wasRead(memory.getInt(slot)));
-      if (end == null) {
-        return POSTPONED;
-      }
-      version = Bucket.beginWrite(memory, Bucket.of(slot), version);
-      shard.index.remove(slot, hash);
-    } finally {
-      Bucket.unlock(memory, Bucket.of(slot), version);
+    RamIndex index = shard.index;
+    index.lockBucket(slot);
+    if (Item.pins(memory, item) != 0) {
+      index.unlockBucket();
+      return Room.NONE;
     }
+    End end = shard.listener().evicting(item, hash, Bucket.wasRead(memory.getInt(slot)));
+    if (end == null) {
+      index.unlockBucket();
+      return Room.POSTPONED;
+    }
+    index.beginWrite();
+    index.remove(slot, hash);
+    index.unlockBucket();
     ShardPool pool = shard.poolOf(item);
     pool.evictions++;
     pool.queues.evict(item, hash, shard.items());
     shard.markUnlinked(item, end);
-    return 1;
+    return Room.MADE;
   }
 }

@@ -5,7 +5,7 @@ import io.spillcache.internal.core.Memory;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.function.IntConsumer;
+import java.util.Arrays;
 
 /**
  * A two-level segregated-fit allocator with coalescing. Items are cut from the high end of a hole,
@@ -83,7 +83,7 @@ final class Heap {
     lastHole = hole;
     lastLeft = left;
     lastBytes = bytes;
-    memory.putInt(hole + left, 0);
+    Block.startFree(memory, hole + left, bytes);
     Block.setAfterFree(memory, hole + left + bytes, false);
     if (left > 0) {
       addHole(hole, left);
@@ -94,11 +94,30 @@ final class Heap {
   /** Makes a block that never moves from the low end of a hole. */
   void cutLowFixed(int hole, int bytes) {
     int left = takeHole(hole, bytes);
-    Block.describe(memory, hole, Block.FIXED, bytes >>> 3);
     if (left > 0) {
       addHole(hole + bytes, left);
     } else {
       Block.setAfterFree(memory, hole + bytes, false);
+    }
+    Block.describe(memory, hole, Block.FIXED, bytes >>> 3);
+  }
+
+  /** Begins a repair, which then {@linkplain #restoreHole restores} each hole. */
+  void forgetHoles() {
+    Arrays.fill(heads, 0);
+    Arrays.fill(usedClasses, 0);
+    usedLevels = 0;
+    freeBytes = 0;
+    fenceStart = 0;
+    fenceEnd = 0;
+  }
+
+  /** Makes a hole of the range between two blocks that stay, unless it is empty. */
+  void restoreHole(int from, int to) {
+    Block.setAfterFree(memory, to, false);
+    if (to > from) {
+      freeBytes += to - from;
+      addHole(from, to - from);
     }
   }
 
@@ -139,7 +158,7 @@ final class Heap {
 
   /** Keeps allocations out of a range of whole blocks. It widens as its holes join others. */
   void fence(int from, int to) {
-    forEachHole(from, to, this::unlist);
+    setListed(from, to, false);
     fenceStart = from;
     fenceEnd = to;
   }
@@ -164,7 +183,7 @@ final class Heap {
   void slid(int itemBytes, int holeBytes) {
     fenceStart += itemBytes;
     if (holeBytes > 0) {
-      memory.putInt(fenceStart, 0);
+
       freeBytes -= holeBytes;
       free(fenceStart, holeBytes);
     }
@@ -186,13 +205,17 @@ final class Heap {
     int to = fenceEnd;
     fenceStart = 0;
     fenceEnd = 0;
-    forEachHole(from, to, this::list);
+    setListed(from, to, true);
   }
 
-  private void forEachHole(int from, int to, IntConsumer action) {
+  private void setListed(int from, int to, boolean listed) {
     for (int block = from; block < to; block += Block.bytes(memory, block)) {
       if (Block.kind(memory, block) == Block.FREE) {
-        action.accept(block);
+        if (listed) {
+          list(block);
+        } else {
+          unlist(block);
+        }
       }
     }
   }
@@ -202,8 +225,7 @@ final class Heap {
   }
 
   private void addHole(int hole, int bytes) {
-    memory.putInt(hole, 0);
-    Block.describe(memory, hole, Block.FREE, bytes >>> 3);
+    Block.startFree(memory, hole, bytes);
     memory.putInt(hole + bytes - Integer.BYTES, bytes);
     Block.setAfterFree(memory, hole + bytes, true);
     list(hole);

@@ -7,7 +7,7 @@ import io.spillcache.internal.core.Memory;
  *
  * <pre>
  *  0 int   block word, with the value's length
- *  4 int   state: pins (22 bits), pool (6), linked (1), end (2)
+ *  4 int   state: pins (22 bits), pool (6), linked (1), end (3)
  *  8 long  key length (15), in main queue (1), has note (1), expiry in epoch ms or 0 (47)
  * 16 long  next (27), previous (27), high bits of the creation time (10)
  * 24 long  newest child (27), low bits of the creation time (37)
@@ -21,8 +21,8 @@ import io.spillcache.internal.core.Memory;
 public final class Item {
   public static final int HEADER_BYTES = 32;
 
-  /** The latest time that an item can hold, in the year 6429. */
-  public static final long MAX_TIME = (1L << 47) - 1;
+  /** In place of the length of a value that {@link Values} keeps. The block holds an int for it. */
+  static final int OVERFLOWS = (1 << 29) - 1;
 
   static final int STATE = 4;
   static final int PIN_MASK = (1 << 22) - 1;
@@ -46,14 +46,22 @@ public final class Item {
   public static int blockBytes(int keyLength, int valueLength, boolean note) {
     return (HEADER_BYTES
             + keyLength
-            + valueLength
+            + inBlock(valueLength)
             + (getsNote(keyLength, valueLength, note) ? 15 : 7))
         & -8;
   }
 
   /** Large items always do: the heap's lists cannot tell their holes apart by 8 bytes. */
   private static boolean getsNote(int keyLength, int valueLength, boolean needsOne) {
-    return needsOne || keyLength + valueLength >= ALWAYS_NOTED_BYTES;
+    return needsOne || keyLength + inBlock(valueLength) >= ALWAYS_NOTED_BYTES;
+  }
+
+  private static int inBlock(int valueLength) {
+    return valueLength == OVERFLOWS ? Integer.BYTES : valueLength;
+  }
+
+  static boolean overflows(Memory memory, int item) {
+    return valueLength(memory, item) == OVERFLOWS;
   }
 
   static int blockBytes(Memory memory, int item) {
@@ -62,26 +70,26 @@ public final class Item {
 
   /** Writes the header of an unlinked item, or of a child if there is no key. */
   static void format(
-      Memory memory, int item, int keyLength, int valueLength, boolean note, int pool, int pins) {
-    Block.describe(memory, item, keyLength == 0 ? Block.CHILD : Block.ITEM, valueLength);
-    memory.putInt(item + STATE, pool << POOL_SHIFT | pins);
-    memory.putLong(item + KEY_AND_EXPIRY, keyLength);
-    resetNote(memory, item, note);
+      Memory memory, int item, int keyLength, int valueLength, boolean note, int pool) {
+    memory.putInt(item + STATE, pool << POOL_SHIFT);
     memory.putLong(item + LINKS, 0);
     memory.putLong(item + CHAIN, 0);
+    describe(memory, item, keyLength, valueLength, note);
   }
 
   /** Gives a linked item without a chain another value length of the same block size. */
   static void reformat(Memory memory, int item, int valueLength) {
-    Block.describe(memory, item, Block.ITEM, valueLength);
-    resetNote(memory, item, false);
+    Block.describe(memory, item, Block.FREE, blockBytes(memory, item) >>> 3);
+    describe(memory, item, memory.getLong(item + KEY_AND_EXPIRY) & ~HAS_NOTE, valueLength, false);
   }
 
-  private static void resetNote(Memory memory, int item, boolean needsOne) {
-    boolean note = getsNote(keyLength(memory, item), valueLength(memory, item), needsOne);
-    memory.putLong(
-        item + KEY_AND_EXPIRY,
-        (memory.getLong(item + KEY_AND_EXPIRY) & ~HAS_NOTE) | (note ? HAS_NOTE : 0));
+  /** Turns a free block into an item, with its first word last. */
+  private static void describe(
+      Memory memory, int item, long keyAndExpiry, int valueLength, boolean needsNote) {
+    int keyLength = (int) keyAndExpiry & 0x7fff;
+    boolean note = getsNote(keyLength, valueLength, needsNote);
+    memory.putLong(item + KEY_AND_EXPIRY, keyAndExpiry | (note ? HAS_NOTE : 0));
+    Block.describe(memory, item, keyLength == 0 ? Block.CHILD : Block.ITEM, valueLength);
     if (note) {
       setNote(memory, item, 0);
     }
@@ -99,7 +107,8 @@ public final class Item {
     return item + HEADER_BYTES + keyLength(memory, item);
   }
 
-  public static int valueLength(Memory memory, int item) {
+  /** The length of a value that lies in its block, or {@link #OVERFLOWS}. */
+  static int valueLength(Memory memory, int item) {
     return Block.length(memory, item);
   }
 
@@ -114,7 +123,17 @@ public final class Item {
 
   /** Whether the item is, or ever was, in the index. */
   public static boolean wasInserted(Memory memory, int item) {
-    return memory.getIntAcquire(item + STATE) >= LINKED;
+    return (memory.getIntAcquire(item + STATE) & -LINKED) != 0;
+  }
+
+  /** Whether a block is linked, and has no pin. */
+  static boolean isIdle(Memory memory, int block) {
+    return (memory.getIntAcquire(block + STATE) & (LINKED | PIN_MASK)) == LINKED;
+  }
+
+  /** A child's parent, or an item itself. */
+  static int owner(Memory memory, int block) {
+    return Block.kind(memory, block) == Block.CHILD ? chain(memory, block) : block;
   }
 
   public static int pins(Memory memory, int item) {

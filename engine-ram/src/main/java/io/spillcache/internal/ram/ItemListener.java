@@ -3,7 +3,8 @@ package io.spillcache.internal.ram;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hears, under a shard's lock, of the items that leave it. It must not block or change the shard.
+ * Hears, under a shard's lock, of the items that leave it. It must not block, and only {@link
+ * #dropDead} may change the shard.
  */
 public interface ItemListener {
   /**
@@ -16,4 +17,18 @@ public interface ItemListener {
 
   /** An item has ended, nobody can reach it, and its memory is about to be reused. */
   void ended(int item, End end);
+
+  /**
+   * Room is needed. Unlinks some items that are of no use, if it knows of any, and tells whether to
+   * look for a hole again before a live item is evicted.
+   */
+  default boolean dropDead() {
+    return false;
+  }
+
+  /** A repair takes a pinned item out of the cache. It ends when its last pin goes. */
+  default void stranded(int item) {}
+
+  /** A repair has dropped so many unpinned items, of which {@link #ended} will not hear. */
+  default void emptied(int items) {}
 }

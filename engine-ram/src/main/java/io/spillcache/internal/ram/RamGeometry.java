@@ -33,6 +33,11 @@ public record RamGeometry(long ramSize, int shards, int shardBytes) {
     return (int) (((hash >>> 32) * shards) >>> 32);
   }
 
+  /** The first hash of a shard, taken as unsigned. */
+  public long firstHashOf(int shard) {
+    return shard == 0 ? 0 : lastHashOf(shard - 1) + 1;
+  }
+
   /** The last hash of a shard, taken as unsigned. */
   public long lastHashOf(int shard) {
     return (((((shard + 1L) << 32) + shards - 1) / shards) << 32) - 1;

@@ -1,11 +1,11 @@
 package io.spillcache.internal.ram;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.core.Memory;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /**
@@ -42,6 +42,17 @@ final class RamIndex {
   private volatile int depth;
   private int pages;
 
+  /** The bucket that the holder of the shard's lock has locked, or 0, and its next version. */
+  private int heldBucket;
+
+  private long heldVersion;
+
+  /** The split under way: a hash of its page, its depth, and the new page or 0. */
+  private long splitHash;
+
+  private int splitDepth;
+  private int splitUpper;
+
   RamIndex(Memory memory, RamGeometry geometry, KeyHasher hasher) {
     this.memory = memory;
     this.geometry = geometry;
@@ -70,6 +81,10 @@ final class RamIndex {
     int page = pageOf(hash);
     memory.preload(home(page, hash));
     memory.preload(page + COUNT);
+  }
+
+  int homeOf(long hash) {
+    return home(pageOf(hash), hash);
   }
 
   private static int home(int page, long hash) {
@@ -157,6 +172,79 @@ final class RamIndex {
 
   // The rest is for the holder of the shard's lock.
 
+  /** Keeps pins out of a slot's bucket. After a throw {@link #empty} unlocks it. */
+  void lockBucket(int slot) {
+    heldVersion = Bucket.lock(memory, Bucket.of(slot), true);
+    heldBucket = Bucket.of(slot);
+  }
+
+  /** Fails the copies under way from the locked bucket's items. */
+  void beginWrite() {
+    heldVersion = Bucket.beginWrite(memory, heldBucket, heldVersion);
+  }
+
+  void unlockBucket() {
+    Bucket.unlock(memory, heldBucket, heldVersion);
+    heldBucket = 0;
+  }
+
+  /** Removes every entry, and unlocks what a change that was cut short has left locked. */
+  void empty() {
+    if (heldBucket != 0) {
+      beginWrite();
+      heldBucket = 0;
+    }
+    if (splitUpper != 0) {
+      publishSplit();
+    }
+    int done = 0;
+    for (int i = 1 << depth; i < 2 << depth; i++) {
+      int page = memory.getInt(i * Integer.BYTES);
+      if (page != done) {
+        clearAndHold(page);
+        unlockPage(page);
+        done = page;
+      }
+    }
+  }
+
+  /** Leaves each bucket empty and marked as being written, which only this thread ever does. */
+  private void clearAndHold(int page) {
+    for (int i = 0; i < BUCKETS; i++) {
+      int bucket = page + i * Bucket.BYTES;
+      long control = memory.getLongAcquire(bucket);
+      if ((control & Bucket.WRITING) == 0) {
+        lockBucket(bucket);
+        control = heldVersion;
+        beginWrite();
+        heldBucket = 0;
+      }
+      splitVersions[i] = Bucket.versionAfterWrite(control);
+      Bucket.clear(memory, bucket);
+    }
+    memory.putInt(page + COUNT, 0);
+  }
+
+  private void unlockPage(int page) {
+    for (int i = 0; i < BUCKETS; i++) {
+      Bucket.unlock(memory, page + i * Bucket.BYTES, splitVersions[i]);
+    }
+  }
+
+  /** The last hash, taken as unsigned, that shares a page with this one. */
+  long lastHashAround(long hash) {
+    long inside = hash >>> 32;
+    for (long step = 1L << 31; step > 0; step >>>= 1) {
+      long probe = (inside + step) << 32;
+      if (inside + step < 1L << 32
+          && geometry.shardOf(probe) == geometry.shardOf(hash)
+          && pageOf(probe) == pageOf(hash)) {
+        inside += step;
+      }
+    }
+    return inside << 32 | 0xffffffffL;
+  }
+
   long hashOf(int item) {
     int length = Item.keyLength(memory, item);
     memory.getLongs(item + Item.HEADER_BYTES, keyCopy, length);
@@ -215,14 +303,9 @@ final class RamIndex {
     memory.putInt(page + COUNT, memory.getInt(page + COUNT) - 1);
   }
 
-  /** The entries of a page. */
-  int[] entries(int page) {
-    int[] entries = new int[memory.getInt(page + COUNT)];
-    copyEntries(page, entries);
-    return entries;
-  }
-
-  private void copyEntries(int page, int[] entries) {
+  /** Lists the entries of a page, and returns how many there are. */
+  @CanIgnoreReturnValue
+  int copyEntries(int page, int[] entries) {
     int count = 0;
     for (int bucket = page; bucket < page + PAGE_BYTES; bucket += Bucket.BYTES) {
       for (int i = 0; i < Bucket.SLOTS; i++) {
@@ -232,6 +315,7 @@ final class RamIndex {
         }
       }
     }
+    return count;
   }
 
   /** Gives the upper half of the range of a hash's page to a new page in {@code block}. */
@@ -247,25 +331,27 @@ final class RamIndex {
       splitHashes[i] = hashOf(Bucket.item(splitEntries[i]));
     }
     int upper = newPage(block, pageDepth);
-
-    for (int i = 0; i < BUCKETS; i++) {
-      int bucket = page + i * Bucket.BYTES;
-      splitVersions[i] = Bucket.beginWrite(memory, bucket, Bucket.lock(memory, bucket));
-      Bucket.clear(memory, bucket);
-    }
-    memory.putInt(page + DEPTH, pageDepth);
-    memory.putInt(page + COUNT, 0);
+    splitHash = hash;
+    splitDepth = pageDepth;
+    splitUpper = upper;
+    clearAndHold(page);
     for (int i = 0; i < count; i++) {
       boolean stays = (placeOf(splitHashes[i]) >>> (32 - pageDepth) & 1) == 0;
       add(stays ? page : upper, splitHashes[i], splitEntries[i]);
     }
-    int first = (int) ((1L << 32 | placeOf(hash)) >>> (32 - pageDepth) | 1) << (depth - pageDepth);
-    for (int i = 0; i < 1 << (depth - pageDepth); i++) {
-      memory.putIntRelease((first + i) * Integer.BYTES, upper);
+    publishSplit();
+    unlockPage(page);
+  }
+
+  /** May be run again. */
+  private void publishSplit() {
+    int finer = depth - splitDepth;
+    int upperHalf = (int) ((1L << 32 | placeOf(splitHash)) >>> (32 - splitDepth) | 1) << finer;
+    memory.putInt(memory.getInt((upperHalf - 1) * Integer.BYTES) + DEPTH, splitDepth);
+    for (int i = 0; i < 1 << finer; i++) {
+      memory.putIntRelease((upperHalf + i) * Integer.BYTES, splitUpper);
     }
-    for (int i = 0; i < BUCKETS; i++) {
-      Bucket.unlock(memory, page + i * Bucket.BYTES, splitVersions[i]);
-    }
+    splitUpper = 0;
   }
 
   private void deepenDirectory() {
@@ -289,7 +375,7 @@ final class RamIndex {
     return IntStream.range(1 << depth, 2 << depth)
         .map(i -> memory.getInt(i * Integer.BYTES))
         .distinct()
-        .mapToLong(page -> Arrays.stream(entries(page)).filter(entry -> entry != 0).count())
+        .mapToLong(page -> copyEntries(page, new int[PAGE_SLOTS]))
         .sum();
   }
 

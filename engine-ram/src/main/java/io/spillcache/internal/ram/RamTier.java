@@ -15,6 +15,7 @@ public final class RamTier {
 
   private final RamGeometry geometry;
   private final Shard[] shards;
+  private final Values.Limit overflowLimit;
   private final Budgets budgets = new Budgets();
 
   /** Maps the shards. Call {@link #format} or {@link #restore} next. */
@@ -22,9 +23,16 @@ public final class RamTier {
       throws IOException {
     this.geometry = geometry;
     shards = new Shard[geometry.shards()];
+    overflowLimit = new Values.Limit(geometry.ramSize());
     for (int i = 0; i < shards.length; i++) {
       shards[i] =
-          new Shard(source.allocate(geometry.shardBytes()), geometry, hasher, clock, budgets);
+          new Shard(
+              source.allocate(geometry.shardBytes()),
+              geometry,
+              hasher,
+              clock,
+              budgets,
+              overflowLimit);
     }
   }
 
@@ -32,7 +40,8 @@ public final class RamTier {
   public void format() {
     for (Shard shard : shards) {
       shard.heap.format();
-      shard.index.format(shard.evictor.allocatePage(0));
+      var unused = shard.evictor.allocatePage(0);
+      shard.index.format(shard.evictor.block);
     }
   }
 
@@ -80,33 +89,45 @@ public final class RamTier {
 
   /** Sets every pool's limit, by pool number, adding pools as needed. It evicts nothing. */
   public void setLimits(long[] limits) {
-    Arrays.stream(shards).forEach(Shard::lock);
+    whileAllLocked(
+        () -> {
+          long[] used = new long[limits.length];
+          for (Shard shard : shards) {
+            shard.growPools(limits.length);
+            Arrays.setAll(used, pool -> used[pool] + shard.charged(pool));
+          }
+          budgets.set(limits, used);
+        });
+  }
+
+  /** Runs a short step under every shard's lock. */
+  public void whileAllLocked(Runnable step) {
+    int locked = 0;
     try {
-      long[] used = new long[limits.length];
-      for (Shard shard : shards) {
-        shard.growPools(limits.length);
-        Arrays.setAll(used, pool -> used[pool] + shard.pools.get(pool).chargedBytes);
+      for (; locked < shards.length; locked++) {
+        shards[locked].lock().lock();
       }
-      budgets.set(limits, used);
+      step.run();
     } finally {
-      Arrays.stream(shards).forEach(Shard::unlock);
+      while (locked > 0) {
+        shards[--locked].lock().unlock();
+      }
     }
   }
 
-  /** The last hash, taken as unsigned, that shares an index page with this one. Needs its lock. */
-  public long lastHashAround(long hash) {
-    int number = geometry.shardOf(hash);
-    RamIndex index = shards[number].index;
-    long inside = hash >>> 32;
-    for (long step = 1L << 31; step > 0; step >>>= 1) {
-      long probe = (inside + step) << 32;
-      if (inside + step < 1L << 32
-          && geometry.shardOf(probe) == number
-          && index.pageOf(probe) == index.pageOf(hash)) {
-        inside += step;
-      }
-    }
-    return inside << 32 | 0xffffffffL;
+  public long overflowBytes() {
+    return sum(Shard::overflowBytes);
+  }
+
+  /** Whether a value of this length may overflow now. */
+  public boolean mayOverflow(int length) {
+    return overflowLimit.allows(length);
+  }
+
+  /** Whether evicting the overflow values that are not pinned would let in one of this length. */
+  public boolean couldOverflow(int length) {
+    long pinned = sum(shard -> shard.values.pinnedOverflowBytes());
+    return overflowLimit.allows(pinned, length) || overflowBytes() - pinned >= length;
   }
 
   public long items() {
@@ -144,7 +165,12 @@ public final class RamTier {
 
   /** What a pool's budget is charged in one shard. */
   public long usedBytes(int pool, int shard) {
-    return locked(shards[shard], held -> held.pools.get(pool).chargedBytes);
+    return locked(shards[shard], held -> held.charged(pool));
+  }
+
+  /** What evicting a pool's items would give its budget, counted until each shard has enough. */
+  public long unpinnedCharge(int pool, long enough) {
+    return sum(shard -> shard.unpinnedCharge(pool, enough));
   }
 
   public long usedBytes(int pool) {
@@ -156,11 +182,11 @@ public final class RamTier {
   }
 
   private static long locked(Shard shard, ToLongFunction<Shard> figure) {
-    shard.lock();
+    shard.lock().lockFirst();
     try {
       return figure.applyAsLong(shard);
     } finally {
-      shard.unlock();
+      shard.lock().unlock();
     }
   }
 

@@ -5,13 +5,17 @@ import static io.spillcache.internal.core.Memory.LINE_BYTES;
 import io.spillcache.internal.core.Memory;
 import java.time.InstantSource;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
-/** The lookups that take no shard lock. None writes to an item's memory before it has pinned it. */
+/**
+ * The lookups that take no shard lock. None writes to an item's memory before it has pinned it.
+ * Each is told the earliest creation time of an item that still counts, or 0 for any.
+ */
 public final class Reader {
   /** The key is not in RAM. */
   public static final int ABSENT = -1;
 
-  /** The item has expired, or keeps changing: look again under the shard's lock. */
+  /** The item is dead, overflows or keeps changing: look again under the shard's lock. */
   public static final int UNSURE = -2;
 
   private static final int ATTEMPTS = 8;
@@ -28,7 +32,7 @@ public final class Reader {
   }
 
   /** Copies a value if it fits, and returns its length, {@link #ABSENT} or {@link #UNSURE}. */
-  public int copy(long hash, byte[] key, byte[] into) {
+  public int copy(long hash, byte[] key, long bornFrom, byte[] into) {
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
       long sighting = index.locate(hash, key);
       if (sighting == 0) {
@@ -38,12 +42,10 @@ public final class Reader {
       int entry = memory.getInt(slot);
       int item = Bucket.item(entry);
       int length = Item.valueLength(memory, item);
-      long expiry = Item.expiry(memory, item);
-      if (!index.stillValid(sighting)) {
-        continue;
-      }
-      if (expiry != 0 && expiry <= clock.millis()) {
+      if (isDead(item, bornFrom) || length == Item.OVERFLOWS) {
         break;
+      } else if (!index.stillValid(sighting)) {
+        continue;
       }
       if (length <= into.length) {
         memory.getBytes(item + Item.HEADER_BYTES + key.length, into, length);
@@ -58,18 +60,57 @@ public final class Reader {
     return UNSURE;
   }
 
-  /** A value's likely length, to size the array for {@link #copy}, or {@link #ABSENT}. */
-  public int length(long hash, byte[] key) {
+  /** A copy of a value, or null if the key is absent or one must look again under the lock. */
+  public byte @Nullable [] copy(long hash, byte[] key, long bornFrom) {
     long sighting = index.locate(hash, key);
     if (sighting == 0) {
-      return ABSENT;
+      return null;
     }
-    int length = Item.valueLength(memory, Bucket.item(memory.getInt(RamIndex.slotOf(sighting))));
-    return index.stillValid(sighting) ? length : 0;
+    int slot = RamIndex.slotOf(sighting);
+    int entry = memory.getInt(slot);
+    int item = Bucket.item(entry);
+    int length = Item.valueLength(memory, item);
+    if (isDead(item, bornFrom) || length == Item.OVERFLOWS || !index.stillValid(sighting)) {
+      return null;
+    }
+    byte[] value = memory.getBytes(item + Item.HEADER_BYTES + key.length, length);
+    if (!index.stillValid(sighting)) {
+      return null;
+    }
+    Bucket.touch(memory, slot, entry);
+    return value;
   }
 
-  /** Pins a key's item and returns it, or {@link #ABSENT}, or {@link #UNSURE} if it has expired. */
-  public int pin(long hash, byte[] key, boolean countHit) {
+  /** Whether the key certainly has no item, live or dead. */
+  public boolean lacks(long hash, byte[] key) {
+    return index.locate(hash, key) == 0;
+  }
+
+  /** Whether a key's value certainly begins with {@code start}. If so that is a hit. */
+  public boolean startsWith(long hash, byte[] key, long bornFrom, byte[] start) {
+    long sighting = index.locate(hash, key);
+    if (sighting == 0) {
+      return false;
+    }
+    int slot = RamIndex.slotOf(sighting);
+    int entry = memory.getInt(slot);
+    int item = Bucket.item(entry);
+    int length = Item.valueLength(memory, item);
+    int value = item + Item.HEADER_BYTES + key.length;
+    if (length < start.length
+        || length == Item.OVERFLOWS
+        || value > memory.size() - start.length
+        || !memory.matches(value, start)
+        || isDead(item, bornFrom)
+        || !index.stillValid(sighting)) {
+      return false;
+    }
+    Bucket.touch(memory, slot, entry);
+    return true;
+  }
+
+  /** Pins a key's item and returns it, or {@link #ABSENT}, or {@link #UNSURE} if it is dead. */
+  public int pin(long hash, byte[] key, long bornFrom, boolean countHit) {
     while (true) {
       long sighting = index.locate(hash, key);
       if (sighting == 0) {
@@ -78,12 +119,14 @@ public final class Reader {
       int slot = RamIndex.slotOf(sighting);
       int entry = memory.getInt(slot);
       int item = Bucket.item(entry);
-      long expiry = Item.expiry(memory, item);
-      if (expiry != 0 && expiry <= clock.millis() && index.stillValid(sighting)) {
-        return UNSURE;
+      if (isDead(item, bornFrom)) {
+        if (index.stillValid(sighting)) {
+          return UNSURE;
+        }
+        continue;
       }
       preloadValue(item);
-      long version = Bucket.lock(memory, Bucket.of(slot));
+      long version = Bucket.lock(memory, Bucket.of(slot), false);
       try {
         if (!RamIndex.sawVersion(sighting, version)) {
           continue;
@@ -99,6 +142,12 @@ public final class Reader {
     }
   }
 
+  private boolean isDead(int item, long bornFrom) {
+    long expiry = Item.expiry(memory, item);
+    return (expiry != 0 && expiry <= clock.millis())
+        || (bornFrom != 0 && Item.created(memory, item) < bornFrom);
+  }
+
   /** Before the atomic steps, behind which these misses would wait for the header's. */
   private void preloadValue(int item) {
     int end =
@@ -111,5 +160,36 @@ public final class Reader {
     for (int line = 0; line < PRELOADED_LINES && item + line * LINE_BYTES < end; line++) {
       memory.preload(Math.min(item + (line + 1) * LINE_BYTES, memory.size() - 1));
     }
+  }
+
+  // A batch runs each of the steps below for all its keys before the next, so that their cache
+  // misses overlap. The results are hints, and the loads are summed so that none is dropped.
+
+  /** The first bucket to search for a hash. */
+  public int homeBucket(long hash) {
+    return index.homeOf(hash);
+  }
+
+  /** Loads a bucket. */
+  public int loadBucket(int bucket) {
+    return memory.getInt(bucket);
+  }
+
+  /** The item that a hash most likely has in its home bucket, or 0. */
+  public int guessItem(int bucket, long hash) {
+    int tagged = Bucket.slotsTagged(memory, bucket, Bucket.tagOf(hash));
+    return tagged == 0
+        ? 0
+        : Bucket.item(memory.getInt(Bucket.slot(bucket, Integer.numberOfTrailingZeros(tagged))));
+  }
+
+  /** Loads the first lines of an item of about so many bytes of key and value. */
+  public int loadItem(int item, int bytes) {
+    int end = item + Math.min(Item.HEADER_BYTES + bytes, (PRELOADED_LINES + 1) * LINE_BYTES);
+    int sum = 0;
+    for (int at = item & -LINE_BYTES; at < Math.min(end, memory.size()); at += LINE_BYTES) {
+      sum += memory.getInt(at);
+    }
+    return sum;
   }
 }

@@ -126,6 +126,23 @@ public final class S3Fifo {
     remove(item);
   }
 
+  /** The first of all items, the small queue's before the main one's and the oldest first, or 0. */
+  int first() {
+    return small.oldest != 0 ? small.oldest : main.oldest;
+  }
+
+  /** The next item in the order of {@link #first}, or 0. */
+  int after(int item) {
+    int newer = items.newer(item);
+    return newer != 0 || items.inMain(item) ? newer : main.oldest;
+  }
+
+  /** Forgets every item, whatever state the queues are in. It allocates nothing. */
+  void clear() {
+    small.clear();
+    main.clear();
+  }
+
   /** The item that a new one is likely to be linked to, or 0. */
   int newest() {
     return small.newest;
@@ -194,6 +211,13 @@ public final class S3Fifo {
     int oldest;
     int count;
     long bytes;
+
+    void clear() {
+      newest = 0;
+      oldest = 0;
+      count = 0;
+      bytes = 0;
+    }
 
     void push(int item) {
       join(item, newest);

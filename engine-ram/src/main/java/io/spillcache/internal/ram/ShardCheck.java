@@ -16,6 +16,7 @@ final class ShardCheck {
     long expiring = 0;
     long pins = 0;
     long unclaimedChildren = 0;
+    long overflowBytes = 0;
     for (int block = shard.heap.start;
         block < shard.heap.end;
         block += Block.bytes(memory, block)) {
@@ -24,6 +25,7 @@ final class ShardCheck {
         continue;
       }
       poolBytes[Item.pool(memory, block)] += Item.blockBytes(memory, block);
+      overflowBytes += Item.overflows(memory, block) ? shard.values.length(block) : 0;
       boolean isLinked = Item.isLinked(memory, block);
       Invariant.holds(isLinked || Item.pins(memory, block) > 0, "a block has leaked", block);
       if (kind == Block.CHILD) {
@@ -31,7 +33,7 @@ final class ShardCheck {
         continue;
       }
       pins += Item.pins(memory, block);
-      unclaimedChildren -= checkChain(memory, block);
+      unclaimedChildren -= checkChain(shard, block);
       if (isLinked) {
         linked++;
         expiring += Long.signum(Item.expiry(memory, block));
@@ -41,6 +43,7 @@ final class ShardCheck {
     }
     Invariant.equal(unclaimedChildren, 0, "linked children in no chain");
 
+    Invariant.equal(overflowBytes, shard.overflowBytes(), "overflow values' bytes");
     Invariant.equal(expiring, shard.expiringItems, "expiring items");
 
     long queued = 0;
@@ -61,7 +64,8 @@ final class ShardCheck {
     return pins;
   }
 
-  private static int checkChain(Memory memory, int parent) {
+  private static int checkChain(Shard shard, int parent) {
+    Memory memory = shard.memory;
     int children = 0;
     long size = 0;
     int newer = 0;
@@ -70,7 +74,7 @@ final class ShardCheck {
           Item.chain(memory, child) == parent && Item.previous(memory, child) == newer,
           "a chain is tangled",
           child);
-      size += Item.valueLength(memory, child) + Chains.CHILD_OVERHEAD;
+      size += shard.values.length(child) + Chains.CHILD_OVERHEAD;
       children++;
       newer = child;
     }

@@ -62,18 +62,15 @@ class ShardTest implements ItemListener {
   }
 
   private void add(long number, int size) {
-    assertThat(shard.makeSlot(hash(number), 0)).isPositive();
-    int item = shard.allocate(0, key(number), size, false, 0, 0);
-    shard
-        .memory()
-        .putBytes(Item.valueOffset(shard.memory(), item), Arrays.copyOf(key(number), size));
-    shard.link(item, hash(number), false);
-    shard.release(item);
+    assertThat(shard.makeSlot(hash(number), 0)).isEqualTo(Room.MADE);
+    assertThat(shard.allocate(0, key(number), size, false, 0, 0)).isEqualTo(Room.MADE);
+    shard.values().write(shard.allocated(), Arrays.copyOf(key(number), size));
+    shard.link(shard.allocated(), hash(number), false);
   }
 
   private boolean holds(long number, int size) {
     byte[] value = new byte[size];
-    return shard.reader().copy(hash(number), key(number), value) == size
+    return shard.reader().copy(hash(number), key(number), 0, value) == size
         && Arrays.equals(value, Arrays.copyOf(key(number), size));
   }
 
@@ -98,7 +95,7 @@ class ShardTest implements ItemListener {
     for (int number = 0; number < 3000; number++) {
       add(number, 280);
     }
-    int pinned = shard.reader().pin(hash(1501), key(1501), false);
+    int pinned = shard.reader().pin(hash(1501), key(1501), 0, false);
     for (int number = 0; number < 3000; number += 2) {
       shard.unlink(shard.find(hash(number), key(number)), hash(number), End.REMOVED);
     }

@@ -33,7 +33,7 @@ public final class RecordTarget implements FuzzTarget {
     item.keyLength = 3;
     item.valueLength = 5;
     for (int child = 0; child < children; child++) {
-      item.addChild(0, child);
+      item.addChild(0, child, null);
     }
     return written(item);
   }

@@ -43,7 +43,8 @@ final class FlashModel {
   private final RewritePolicy rewrites;
   private final double rate;
   private final long regionBytes;
-  private final long reclaimAbove;
+  private final long span;
+  private final LiveShare liveShare;
   private final long[] position;
   private final BitSet wasHit = new BitSet();
 
@@ -54,6 +55,8 @@ final class FlashModel {
   private long tail = START;
   private long oldestRecord = START;
   private long items;
+  private long nextSurvey;
+  private long reclaimAbove;
 
   FlashModel(Entries entries, Setup setup, IntPredicate inRam, Counts counts) {
     this.counts = counts;
@@ -63,7 +66,9 @@ final class FlashModel {
     geometry = LogGeometry.ofFile(setup.nvmBytes());
     rewrites = new RewritePolicy(geometry);
     regionBytes = scaled(geometry.regionBytes());
-    reclaimAbove = scaled(geometry.reclaimAbove(geometry.span()));
+    span = scaled(geometry.span());
+    liveShare = new LiveShare(span);
+    reclaimAbove = span - scaled(rewrites.slackBytes(geometry));
     position = new long[entries.size.length];
     AdmissionControl.Settings settings =
         new AdmissionControl.Settings(
@@ -108,14 +113,24 @@ final class FlashModel {
           == Spill.WRITTEN) {
         counts.mostItems = Math.max(counts.mostItems, ++items);
         append(key, bytes);
-        while (head - tail > reclaimAbove) {
+        for (survey(); head - tail > reclaimAbove; survey()) {
           reclaimRegion();
         }
       }
     }
   }
 
+  private void survey() {
+    if (head >= nextSurvey && head - tail > span / 2) {
+      nextSurvey = head + regionBytes;
+      rewrites.surveyed(
+          liveShare.since(tail, (key, at) -> position[key] == at && !entries.isExpired(key)), 0);
+      reclaimAbove = span - scaled(rewrites.slackBytes(geometry));
+    }
+  }
+
   private void append(int key, int bytes) {
+    liveShare.appended(key, head, bytes);
     position[key] = head;
     wasHit.clear(key);
     records.enqueue(((long) key << 32) | bytes);
@@ -126,7 +141,7 @@ final class FlashModel {
 
   private void reclaimRegion() {
     tail += regionBytes;
-    rewrites.beginRegion();
+    rewrites.beginRegion(geometry.regionBytes(), /* pressed= */ false);
     while (oldestRecord < tail && !records.isEmpty()) {
       long record = records.dequeueLong();
       int key = (int) (record >>> 32);

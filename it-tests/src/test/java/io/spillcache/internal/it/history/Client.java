@@ -15,6 +15,7 @@ public final class Client {
   private final SplittableRandom random;
   private final Writing writing;
   private final Reading reading;
+  private final Watching watching;
 
   Client(Trial trial, int number, SplittableRandom random) {
     this.trial = trial;
@@ -24,6 +25,7 @@ public final class Client {
     workload = trial.workload;
     writing = new Writing(trial, random);
     reading = new Reading(trial, number, random, writing);
+    watching = new Watching(trial, random);
   }
 
   /** Makes one call, or a few that belong together. */
@@ -35,6 +37,8 @@ public final class Client {
       disturb();
     } else if (reading.isCrowded()) {
       reading.finishOne();
+    } else if (dice < 4) {
+      watching.step(key);
     } else if (dice < 27) {
       writing.put(key);
     } else if (dice < 37) {
@@ -54,7 +58,7 @@ public final class Client {
     } else if (dice < 79) {
       reading.getAsync(workload.anyConstantKey(random));
     } else if (dice < 80) {
-      reading.getAllAsync();
+      (random.nextBoolean() ? (Runnable) reading::getAllAsync : (Runnable) reading::getAll).run();
     } else if (dice < 82) {
       ledger.advance(random.nextInt(20));
     } else {
@@ -65,12 +69,20 @@ public final class Client {
   /** Waits for all that is open, checks it and closes it. */
   public void finish() {
     while (reading.open() > 0) {
-      reading.finishOne();
+      try {
+        reading.finishOne();
+      } catch (RuntimeException | VirtualMachineError thrown) {
+        if (!Trial.isPlanted(thrown)) {
+          throw thrown;
+        }
+      }
     }
+    watching.letGo();
   }
 
   /** Closes all that is open without waiting, as after the cache's end. */
   public void letGo() {
+    watching.letGo();
     reading.letGo();
   }
 
@@ -80,13 +92,15 @@ public final class Client {
   }
 
   private void disturb() {
-    int dice = random.nextInt(10);
+    int dice = random.nextInt(12);
     if (dice == 0) {
       clear();
     } else if (dice < 4) {
       visitAll(random.nextBoolean());
     } else if (dice < 5) {
       trial.cache().flush();
+    } else if (dice < 7) {
+      endGroup(random.nextInt(2));
     } else if (number == 0 && workload.poolBytes() > 0) {
       changePools();
     }
@@ -96,7 +110,17 @@ public final class Client {
     Moment start = ledger.now();
     trial.cache().clear();
     for (int key = 0; key < workload.keys(); key++) {
-      ledger.ended(key, start, "was cleared");
+      ledger.written(key, start, "was cleared");
+    }
+  }
+
+  private void endGroup(int group) {
+    Moment start = ledger.now();
+    trial.cache().group(Workload.prefixOf(group)).endAll();
+    for (int key = 0; key < workload.keys(); key++) {
+      if (Workload.groupOf(key) == group) {
+        ledger.written(key, start, "had ended with its group");
+      }
     }
   }
 

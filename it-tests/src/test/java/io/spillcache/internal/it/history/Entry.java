@@ -21,6 +21,9 @@ final class Entry {
   volatile long earliestExpiryMillis = NEVER;
   volatile Version latest;
 
+  /** Whether a change of its chain has thrown, and may or may not have happened. */
+  volatile boolean chainIsInDoubt;
+
   Entry(int key, long id) {
     this.key = key;
     latest = new Version(id, List.of(), NEVER);

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.stream.IntStream;
 
 /**
@@ -32,7 +33,11 @@ public final class Ledger implements InstantSource {
   /** By key, the inserted items that no call has ended yet. */
   private final List<List<Entry>> candidates;
 
+  /** By key, the latest start of a write or a remove that has returned. */
+  private final AtomicLongArray writtenAt;
+
   Ledger(int keys) {
+    writtenAt = new AtomicLongArray(keys);
     candidates = IntStream.range(0, keys).<List<Entry>>mapToObj(key -> new ArrayList<>(2)).toList();
   }
 
@@ -79,7 +84,12 @@ public final class Ledger implements InstantSource {
   }
 
   void inserted(Entry entry, Moment start) {
-    ended(entry.key, start, "was replaced");
+    written(entry.key, start, "was replaced");
+    perhapsInserted(entry);
+  }
+
+  /** The call that offered the item has returned or thrown, so later ones end it if it is there. */
+  void perhapsInserted(Entry entry) {
     entry.insertedAt = tick();
     List<Entry> entries = candidates.get(entry.key);
     synchronized (entries) {
@@ -90,6 +100,16 @@ public final class Ledger implements InstantSource {
   void refused(Entry entry) {
     entry.gone(0, "was refused");
     require(entry.callbacks.get() == 0, "a refused item had a callback", entry);
+  }
+
+  /** As {@link #ended}, for a call that breaks the key's watches. */
+  void written(int key, Moment start, String why) {
+    writtenAt.accumulateAndGet(key, start.tick, Math::max);
+    ended(key, start, why);
+  }
+
+  boolean wasWrittenAfter(int key, long tick) {
+    return writtenAt.get(key) > tick;
   }
 
   /** A call has returned after which the key holds nothing from before the call. */
@@ -145,7 +165,8 @@ public final class Ledger implements InstantSource {
 
   static void checkChain(Version version, List<ByteBuffer> chain) {
     require(
-        chain.stream().map(Values::idOf).toList().equals(version.chain),
+        chain.stream().map(Values::idOf).toList().equals(version.chain)
+            || version.entry().chainIsInDoubt,
         "a wrong chain",
         version.entry());
   }

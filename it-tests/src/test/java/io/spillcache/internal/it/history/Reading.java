@@ -110,6 +110,31 @@ final class Reading {
     open.add(new Open(finish, () -> {}));
   }
 
+  void getAll() {
+    int[] keys =
+        IntStream.range(0, random.nextInt(40))
+            .map(i -> trial.workload.anyConstantKey(random))
+            .toArray();
+    byte[][] bytes = Arrays.stream(keys).mapToObj(Workload::bytesOf).toArray(byte[][]::new);
+    trial.lookups.add(keys.length);
+    Moment start = ledger.now();
+    if (random.nextBoolean()) {
+      List<byte @Nullable []> values = trial.cache().getAll(Arrays.asList(bytes));
+      IntStream.range(0, keys.length).forEach(i -> trial.copied(keys[i], start, values.get(i)));
+      return;
+    }
+    byte[][] into = new byte[keys.length][buffer.length];
+    int[] lengths = new int[keys.length];
+    int hits = trial.cache().getAll(bytes, into, lengths);
+    Ledger.require(
+        hits == Arrays.stream(lengths).filter(length -> length >= 0).count(),
+        "a wrong count of hits",
+        hits);
+    for (int i = 0; i < keys.length; i++) {
+      trial.copied(keys[i], start, lengths[i] < 0 ? null : Arrays.copyOf(into[i], lengths[i]));
+    }
+  }
+
   void find(int key) {
     int dice = random.nextInt(6);
     Moment start = dice == 0 ? ledger.now() : begin();
@@ -141,12 +166,23 @@ final class Reading {
         random.nextInt(3) == 0 ? () -> {} : () -> use(key, start, trial.await(future));
     Runnable letGo =
         () -> {
-          future.cancel(false);
+          cancel(future);
           if (!future.isCompletedExceptionally()) {
             future.join().close();
           }
         };
     open.add(new Open(finish, letGo));
+  }
+
+  /** A call that throws leaves the future its caller's. */
+  private static void cancel(CompletableFuture<?> future) {
+    while (!future.isDone()) {
+      try {
+        future.cancel(false);
+      } catch (VirtualMachineError thrown) {
+        Ledger.require(Trial.isPlanted(thrown), "a cancellation threw", thrown);
+      }
+    }
   }
 
   void replaced(int key, Moment start, ReadHandle handle) {
@@ -179,14 +215,14 @@ final class Reading {
     if (dice == 0) {
       writing.remove(entry, handle);
     } else if (dice < 4) {
-      hold(entry, handle.retain());
+      ByteBuffer memory = handle.memory();
+      hold(entry, memory, handle.retain());
     }
   }
 
   /** The buffer is taken now and read later, so that the item must stay where it is. */
-  private void hold(Entry entry, ReadHandle handle) {
+  private void hold(Entry entry, ByteBuffer memory, ReadHandle handle) {
     entry.handles.incrementAndGet();
-    ByteBuffer memory = handle.memory();
     Runnable letGo =
         () -> {
           Version version = ledger.versionOf(entry.key, memory);

@@ -6,6 +6,7 @@ import io.spillcache.CacheStats;
 import io.spillcache.RemovedItem;
 import io.spillcache.internal.hybrid.Engine;
 import io.spillcache.internal.it.history.Ledger.Moment;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -20,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One history: its clients, its ledger, and the cache, which may be restarted under them. */
 public final class Trial {
+  /** The message of an Error that a test throws on purpose. */
+  public static final String PLANTED = "planted";
+
   public final Ledger ledger;
   public final List<Client> clients;
 
@@ -36,6 +40,7 @@ public final class Trial {
   private volatile Engine cache;
   private volatile boolean missesAreCertain = true;
   private volatile boolean closing;
+  private volatile boolean disturbed;
 
   /** The items that this run of the cache took over, and the callbacks before it began. */
   private long inherited;
@@ -57,6 +62,7 @@ public final class Trial {
   public void use(Engine started) {
     cache = started;
     closing = false;
+    disturbed = false;
     lookups.reset();
     puts.reset();
     inherited = started.stats().items();
@@ -70,6 +76,21 @@ public final class Trial {
   /** Says that reads of the device may fail or hang, after which an item can be found again. */
   public void distrustMisses() {
     missesAreCertain = false;
+  }
+
+  /** Says that an Error has been thrown in this run of the cache, so its counts need not add up. */
+  public void disturb() {
+    disturbed = true;
+  }
+
+  public boolean isDisturbed() {
+    return disturbed;
+  }
+
+  public static boolean isPlanted(@Nullable Throwable thrown) {
+    return thrown != null
+        && ((thrown instanceof VirtualMachineError && PLANTED.equals(thrown.getMessage()))
+            || (!(thrown instanceof AssertionError) && isPlanted(thrown.getCause())));
   }
 
   /** Says that calls may find the cache closed from now on. */
@@ -123,7 +144,9 @@ public final class Trial {
 
   /** Keeps the first failure, from a place where throwing it would not end the test. */
   public void fail(Throwable thrown) {
-    if (!isDueToClose(thrown)) {
+    // A walk says when the device has kept it from an item.
+    boolean incompleteWalk = !missesAreCertain && thrown instanceof UncheckedIOException;
+    if (!isDueToClose(thrown) && !isPlanted(thrown) && !incompleteWalk) {
       failure.compareAndSet(null, thrown);
     }
   }
@@ -141,6 +164,10 @@ public final class Trial {
 
   /** Checks the counts when no call is under way, though lookups and callbacks may be pending. */
   public void checkBetweenCalls(CacheStats stats) {
+    if (disturbed) {
+      return;
+    }
+    assertThat(stats.recoveries()).as("recoveries").isZero();
     assertThat(stats.callbackErrors()).as("callback errors").isZero();
     assertThat(stats.puts()).as("puts").isEqualTo(puts.sum());
     assertThat(stats.lookups()).as("lookups that have ended").isLessThanOrEqualTo(lookups.sum());
@@ -156,6 +183,9 @@ public final class Trial {
     CacheStats stats = cache.stats();
     assertThat(stats.openHandles()).as("open handles").isZero();
     checkBetweenCalls(stats);
+    if (disturbed) {
+      return;
+    }
     assertThat(stats.lookups()).as("lookups").isEqualTo(lookups.sum());
     if (cache.config().removeCallback().isPresent()) {
       assertThat(callbacksOwed())

@@ -1,5 +1,6 @@
 package io.spillcache.internal.it.history;
 
+import io.spillcache.internal.api.KeyGroup;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.SplittableRandom;
@@ -9,7 +10,8 @@ import java.util.SplittableRandom;
  *
  * @param largest the bound on a large value; a small one has up to 100 bytes
  * @param poolBytes the bound on each of two pools, or 0 for none
- * @param calm one step in about this many is a clear, an iteration, a flush or a change of pools
+ * @param calm one step in about this many is a clear, a group's end, an iteration, a flush or a
+ *     change of pools
  */
 public record Workload(
     int clients, int keys, int largest, int largePercent, int poolBytes, int calm) {
@@ -42,12 +44,25 @@ public record Workload(
     return !isConstant(key) && key / 3 % clients == client;
   }
 
+  /** Half the keys are in one of two groups. The others give -1. */
+  static int groupOf(int key) {
+    return key % 4 < 2 ? key % 4 : -1;
+  }
+
+  static byte[] prefixOf(int group) {
+    return group < 0 ? new byte[0] : new byte[] {KeyGroup.MARK, 1, (byte) group};
+  }
+
   static byte[] bytesOf(int key) {
-    return ByteBuffer.allocate(Integer.BYTES + key % 7 * 5).putInt(key).array();
+    byte[] prefix = prefixOf(groupOf(key));
+    return ByteBuffer.allocate(prefix.length + Integer.BYTES + key % 7 * 5)
+        .put(prefix)
+        .putInt(key)
+        .array();
   }
 
   static int keyOf(byte[] bytes) {
-    int key = ByteBuffer.wrap(bytes).getInt();
+    int key = ByteBuffer.wrap(bytes).getInt(bytes[0] == KeyGroup.MARK ? 3 : 0);
     Ledger.require(Arrays.equals(bytes, bytesOf(key)), "a key is damaged", key);
     return key;
   }

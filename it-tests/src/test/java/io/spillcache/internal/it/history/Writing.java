@@ -42,19 +42,27 @@ final class Writing {
     Entry.Version version = entry.latest;
     byte[] value = Values.of(version.id, trial.workload.anySize(random));
     Moment start = ledger.offer(entry);
+    Allocator pool = anyPool();
+    Duration ttl = random.nextInt(6) == 0 ? anyTtl(entry) : null;
     boolean stored;
-    if (random.nextInt(6) == 0) {
-      Duration ttl = anyTtl(entry);
-      stored = anyPool().put(Workload.bytesOf(key), value, ttl);
+    try {
+      stored =
+          ttl == null
+              ? pool.put(Workload.bytesOf(key), value)
+              : pool.put(Workload.bytesOf(key), value, ttl);
+    } catch (VirtualMachineError thrown) {
+      ledger.written(key, start, "a put that threw should have removed");
+      ledger.perhapsInserted(entry);
+      throw thrown;
+    }
+    if (ttl != null) {
       version.latestExpiryMillis = ledger.millis() + ttl.toMillis();
-    } else {
-      stored = anyPool().put(Workload.bytesOf(key), value);
     }
     if (stored) {
       inserted(entry, start);
     } else {
       ledger.refused(entry);
-      ledger.ended(key, start, "a failed put should have removed");
+      ledger.written(key, start, "a failed put should have removed");
     }
   }
 
@@ -92,6 +100,11 @@ final class Writing {
         } else {
           ledger.refused(entry);
         }
+      } catch (VirtualMachineError thrown) {
+        if (entry.insertedAt == Entry.NEVER) {
+          ledger.perhapsInserted(entry);
+        }
+        throw thrown;
       } finally {
         entry.handles.decrementAndGet();
       }
@@ -106,9 +119,20 @@ final class Writing {
 
   /** Rewrites an item's bytes, and may change its chain or its time to live too. */
   void change(Entry entry, WriteHandle item) {
+    ByteBuffer memory = item.memory();
+    try {
+      change(entry, item, memory);
+    } catch (VirtualMachineError thrown) {
+      entry.chainIsInDoubt = true;
+      entry.latest.latestExpiryMillis = Entry.NEVER;
+      throw thrown;
+    }
+  }
+
+  private void change(Entry entry, WriteHandle item, ByteBuffer memory) {
     List<Long> chain = new ArrayList<>(entry.latest.chain);
     long expiry = entry.latest.latestExpiryMillis;
-    int dice = random.nextInt(8);
+    int dice = entry.chainIsInDoubt ? 0 : random.nextInt(8);
     if (dice == 0) {
       Duration ttl = anyTtl(entry);
       item.setTtl(ttl);
@@ -131,14 +155,14 @@ final class Writing {
       }
     }
     long id = ledger.tick();
-    Values.write(id, item.memory());
+    Values.write(id, memory);
     ledger.changed(entry, id, chain, expiry);
   }
 
   void remove(int key) {
     Moment start = ledger.now();
     trial.cache().remove(Workload.bytesOf(key));
-    ledger.ended(key, start, "was removed");
+    ledger.written(key, start, "was removed");
   }
 
   /** Whatever the call answers, the item is not in the cache afterwards. */

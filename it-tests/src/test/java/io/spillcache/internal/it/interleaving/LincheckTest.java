@@ -72,7 +72,7 @@ public class LincheckTest {
             .addGuarantee(forClasses(Memory.class.getName()).allMethods().treatAsAtomic())
             .addGuarantee(
                 forClasses("io.spillcache.internal.ram.RamIndex")
-                    .methods("entries", "hashOf")
+                    .methods("copyEntries", "hashOf")
                     .treatAsAtomic())
             .addGuarantee(
                 forClasses(

@@ -2,6 +2,7 @@ package io.spillcache.internal.it.scenario;
 
 import static io.spillcache.internal.it.scenario.Values.MISS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.spillcache.CacheStats;
 import io.spillcache.DropReason;
@@ -10,14 +11,16 @@ import io.spillcache.ReadHandle;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.WriteHandle;
 import io.spillcache.internal.it.scenario.GatedDevice.Damage;
+import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.logging.Level;
 import java.util.logging.LogRecord;
 
 class DeviceFaultTest extends Scenario {
-  private static final Duration STALL = Duration.ofSeconds(6);
 
   @OnFlash
   void aReadErrorIsAMissThatMayPass(Setup setup) {
@@ -37,7 +40,7 @@ class DeviceFaultTest extends Scenario {
   }
 
   @OnFlash
-  void whatAWriterOrAWalkCouldNotReadDoesNotComeBack(Setup setup) {
+  void whatAWriterCouldNotReadDoesNotComeBack(Setup setup) {
     start(setup);
     put("to update", 1, 100);
     spillAll();
@@ -47,14 +50,23 @@ class DeviceFaultTest extends Scenario {
     }
     device.reads().open();
     assertThat(version("to update")).isEqualTo(MISS);
+  }
 
-    cache.clear();
-    put("to invalidate", 1, 100);
+  @OnFlash
+  void aWalkThatCannotReadAnItemSaysSoAndLeavesIt(Setup setup) {
+    start(setup);
+    put("on flash", 1, 100);
     spillAll();
+    put("in RAM", 1, 100);
+
     device.reads().fail("Input/output error");
-    cache.forEach(cache::remove);
+    assertThatThrownBy(() -> cache.forEach(cache::remove))
+        .isInstanceOf(UncheckedIOException.class)
+        .hasMessageContaining("1 items on flash were not visited");
     device.reads().open();
-    assertThat(version("to invalidate")).isEqualTo(MISS);
+
+    assertThat(version("in RAM")).isEqualTo(MISS);
+    assertThat(version("on flash")).isEqualTo(1);
   }
 
   @OnFlash
@@ -118,6 +130,7 @@ class DeviceFaultTest extends Scenario {
   }
 
   private void assertOutOfService(String cause) {
+
     settle();
     device.writes().awaitIdle();
     long transfers = device.writes().started();
@@ -167,7 +180,7 @@ class DeviceFaultTest extends Scenario {
 
     load("k", 600, 8 * KIB);
     assertThat(version("k599")).isEqualTo(1);
-    scheduler.tick();
+    tickUntilStalled();
     cache.flush();
 
     assertThat(scheduler.waited()).isEqualTo(MAX_SPILL_WAIT);
@@ -216,11 +229,17 @@ class DeviceFaultTest extends Scenario {
     assertThat(countLoaded("k", 600)).isEqualTo(600);
   }
 
+  private void tickUntilStalled() {
+    while (cache.stats().nvmState() != NvmState.STALLED) {
+      scheduler.advance(Duration.ofMillis(100));
+      scheduler.tick();
+    }
+  }
+
   private void stallReadOf(String key) {
     device.reads().hold();
     CompletableFuture<byte[]> hanging = cache.getAsync(key);
-    scheduler.advance(STALL);
-    scheduler.tick();
+    tickUntilStalled();
     assertThat(hanging.join()).isNull();
   }
 
@@ -240,25 +259,124 @@ class DeviceFaultTest extends Scenario {
   }
 
   @OnFlash
-  void whatAWalkDropsWhileReadsHangHasItsCallbackOrIsCounted(Setup setup) {
-    LongAdder ended = new LongAdder();
-    config.removeCallback(item -> ended.increment());
+  void aWalkWhileReadsHangEvictsNothing(Setup setup) {
     start(setup);
-    load("k", 17_000, 8);
+    load("k", 500, 8);
     spillAll();
     stallReadOf("k0");
 
-    cache.forEach(item -> {});
+    assertThatThrownBy(() -> cache.forEach(item -> {})).isInstanceOf(UncheckedIOException.class);
     device.reads().release();
     device.reads().awaitIdle();
-    scheduler.tick();
-    cache.flush();
 
-    CacheStats stats = cache.stats();
-    assertThat(countLoaded("k", 17_000)).isZero();
-    assertThat(ended.sum()).isGreaterThan(16_384);
-    assertThat(stats.nvmUnreadable()).as("beyond the heap's bound").isPositive();
-    assertThat(ended.sum() + stats.nvmUnreadable()).isEqualTo(stats.puts() - stats.items());
+    assertThat(countLoaded("k", 500)).isEqualTo(500);
+  }
+
+  @OnFlash
+  void timeInWhichTheProcessDidNotRunIsNoStall(Setup setup) {
+    start(setup);
+    put("k", 1, 100);
+    spillAll();
+    scheduler.stopTicks();
+    device.reads().hold();
+    CompletableFuture<byte[]> read = cache.getAsync("k");
+
+    scheduler.advance(Duration.ofMinutes(10));
+    scheduler.tick();
+    assertThat(cache.stats().nvmState()).isEqualTo(NvmState.HEALTHY);
+    device.reads().release();
+
+    assertThat(Values.versionOf("k", read.join())).isEqualTo(1);
+  }
+
+  @OnFlash
+  void aDeviceThatOnlyCorruptsGoesOutOfService(Setup setup) {
+    start(setup);
+    load("k", 200, 8 * KIB);
+    spillAll();
+    scheduler.stopTicks();
+
+    device.reads().damage(Damage.FLIPPED_BITS);
+    assertThat(countLoaded("k", 200)).isZero();
+    settle();
+
+    assertThat(cache.stats().nvmState()).isEqualTo(NvmState.FAILED);
+    assertThat(takeLog()).map(LogRecord::getMessage).singleElement().asString().contains("damaged");
+    assertThat(ticksUntilHealthy(200)).as("while it still corrupts").isEqualTo(-1);
+  }
+
+  @OnFlash
+  void oneBadSpotCostsOnlyItsOwnRecords(Setup setup) {
+    start(setup);
+    load("spot", 200, 100);
+    spillAll();
+    load("rest", 200, 8 * KIB);
+    spillAll();
+
+    device.reads().damage(Damage.FLIPPED_BITS);
+    assertThat(countLoaded("spot", 200)).isZero();
+    device.reads().open();
+
+    assertThat(countLoaded("rest", 200)).isEqualTo(200);
+  }
+
+  @OnFlash
+  void aFailedDeviceIsProbedLessAndLessOftenAndComesBackEmpty(Setup setup) {
+    start(setup);
+    load("old", 100, 8 * KIB);
+    spillAll();
+    scheduler.stopTicks();
+    device.writes().fail("Input/output error");
+    load("lost", 300, 8 * KIB);
+    settle();
+    device.writes().awaitIdle();
+    long writes = device.writes().started();
+
+    assertThat(ticksUntilHealthy(250)).isEqualTo(-1);
+    assertThat(device.writes().started() - writes).as("probes at 3, 9 and 21 seconds").isEqualTo(3);
+    device.writes().open();
+    assertThat(ticksUntilHealthy(250)).isBetween(190, 210);
+
+    assertThat(cache.stats().nvmItems()).isZero();
+    assertThat(countLoaded("old", 100)).isZero();
+    load("new", 300, 8 * KIB);
+    spillAll();
+    assertThat(countLoaded("new", 300)).isEqualTo(300);
+    assertThat(takeLog()).map(LogRecord::getLevel).containsExactly(Level.SEVERE, Level.INFO);
+  }
+
+  /** Gives -1 if so many were not enough. */
+  private int ticksUntilHealthy(int most) {
+    for (int ticks = 1; ticks <= most; ticks++) {
+      scheduler.advance(Duration.ofMillis(100));
+      scheduler.tick();
+      for (int transfer = 0; transfer < 3; transfer++) {
+        scheduler.drain();
+        device.writes().awaitIdle();
+        device.reads().awaitIdle();
+      }
+      if (cache.stats().nvmState() == NvmState.HEALTHY) {
+        return ticks;
+      }
+    }
+    return -1;
+  }
+
+  @OnFlash
+  void theEndOfAStallReleasesTheCallbacksThatItHeldUp(Setup setup) {
+    CountDownLatch ended = new CountDownLatch(1);
+    config.removeCallback(item -> ended.countDown());
+    start(setup);
+    load("k", 2, 100);
+    spillAll();
+    stallReadOf("k0");
+    cache.remove("k1");
+    scheduler.stopTicks();
+    assertThat(ended.getCount()).isOne();
+
+    device.reads().release();
+
+    await(ended);
   }
 
   @OnFlash
@@ -310,8 +428,7 @@ class DeviceFaultTest extends Scenario {
     device.reads().hold();
     cache.remove("k0");
     device.reads().awaitHeld(1);
-    scheduler.advance(STALL);
-
+    tickUntilStalled();
     closeUnaudited();
 
     assertThat(cache.shutDown()).isEqualTo(ShutdownStatus.SUCCESS);

@@ -56,17 +56,20 @@ class PoolTest extends Scenario {
   }
 
   @InRam
-  void anItemLargerThanItsPoolsShareOfAShardFailsRatherThanEvictOtherPools(Setup setup) {
+  void anItemLargerThanItsPoolsShareOfAShardEvictsNothingOfOtherPools(Setup setup) {
     config.ramSize(RAM);
     start(setup);
     Pool pool = cache.addPool("small", MIB + KIB);
     fill(cache, "default", 2 * RAM, KIB);
     long others = cache.stats().items();
 
-    assertThat(pool.put("k", new byte[MIB])).isFalse();
+    assertThat(pool.put("k", value("k", 1, MIB))).isTrue();
 
-    assertThat(cache.stats().items()).isEqualTo(others);
+    assertThat(version("k")).isEqualTo(1);
+    assertThat(cache.stats().items()).isEqualTo(others + 1);
+    assertThat(cache.stats().overflowBytes()).isEqualTo(MIB);
     assertThat(pool.put("k", new byte[MIB / 8])).isTrue();
+    assertThat(cache.stats().overflowBytes()).isZero();
   }
 
   @OnFlash

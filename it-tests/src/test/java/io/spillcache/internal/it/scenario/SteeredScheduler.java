@@ -6,6 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
 
 /** The real threads, under a time that moves only when the test says so. */
 final class SteeredScheduler implements Scheduler {
@@ -50,6 +51,11 @@ final class SteeredScheduler implements Scheduler {
   /** Runs one round of housekeeping, and waits for it. */
   void tick() {
     CompletableFuture.runAsync(tick, maintenance()).join();
+  }
+
+  @Override
+  public void onThrow(Consumer<Throwable> listener) {
+    real.onThrow(listener);
   }
 
   /** Waits for what the filler and the maintenance thread have been given so far. */

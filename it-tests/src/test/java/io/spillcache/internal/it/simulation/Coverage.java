@@ -29,6 +29,9 @@ final class Coverage {
     count("rewrites", stats.nvmRewrites());
     count("unreadable records", stats.nvmUnreadable());
     count("expirations", stats.expirations());
+    count("recoveries", stats.recoveries());
+    count("forgotten items", stats.forgottenItems());
+    count("runs that ended with overflow values", Long.signum(stats.overflowBytes()));
     count("allocation failures", stats.allocationFailures());
     for (DropReason reason : DropReason.values()) {
       count("drops for " + reason, stats.drops(reason));

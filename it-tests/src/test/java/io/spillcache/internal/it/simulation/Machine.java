@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.InstantSource;
 import java.util.Comparator;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -41,7 +42,12 @@ final class Machine implements Seams {
 
   Engine start(Intent intent, Trial trial, SimulatedScheduler scheduler) {
     this.scheduler = scheduler;
-    CacheConfig.Builder config = CacheConfig.builder().ramSize(ramSize).clock(trial.ledger);
+    InstantSource clock =
+        () -> {
+          Mishaps.allocation(Mishaps.CLOCK);
+          return trial.ledger.instant();
+        };
+    CacheConfig.Builder config = CacheConfig.builder().ramSize(ramSize).clock(clock);
     if (plan.flashBytes() > 0) {
       config.nvm(plan.nvm(directory.resolve("flash")));
     }

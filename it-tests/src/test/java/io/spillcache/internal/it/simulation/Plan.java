@@ -14,6 +14,7 @@ import java.util.SplittableRandom;
  * @param ballast how many sixteenths of RAM are kept pinned, which makes the smallest cache smaller
  * @param flashBytes 0 for a cache in RAM alone
  * @param pace the most pieces of background work between two calls
+ * @param errors whether {@link Mishaps} throws
  */
 record Plan(
     Workload workload,
@@ -24,7 +25,8 @@ record Plan(
     boolean colliding,
     boolean persistent,
     Faults faults,
-    int pace) {
+    int pace,
+    boolean errors) {
   static final int MIB = 1 << 20;
 
   static Plan of(SplittableRandom random) {
@@ -54,7 +56,8 @@ record Plan(
         random.nextInt(4) == 0,
         random.nextBoolean(),
         faults,
-        1 << random.nextInt(4));
+        1 << random.nextInt(4),
+        random.nextInt(3) != 0);
   }
 
   private static int rate(SplittableRandom random, int most) {
@@ -73,6 +76,7 @@ record Plan(
       case 1 -> nvm.withAdmission(Admission.probability(0.7));
       case 2 -> nvm.withAdmission((key, size, pool) -> size % 5 != 0);
       case 3 -> nvm.withWriteBudget(86_400L * MIB);
+      case 4 -> nvm.withAdmission(Admission.adaptive());
       default -> nvm;
     };
   }

@@ -57,6 +57,7 @@ final class SimulatedDevice implements Device {
   }
 
   private void start(Transfer transfer) {
+    Mishaps.allocation(Mishaps.DEVICE);
     int bytes = transfer.bytes.capacity();
     if (transfer.offset % BLOCK != 0 || bytes % BLOCK != 0 || transfer.offset + bytes > span) {
       throw new AssertionError("a transfer of " + bytes + " bytes at " + transfer.offset);

@@ -4,12 +4,14 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.internal.core.Scheduler;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Queue;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +32,7 @@ final class SimulatedScheduler implements Scheduler {
   private final Queue<Runnable> maintenanceTasks = new ArrayDeque<>();
   private @Nullable SimulatedDevice device;
   private Runnable onTick = () -> {};
+  private Consumer<Throwable> onThrow = thrown -> {};
   private long nanos;
   private int depth;
   private boolean fillerIsBusy;
@@ -59,17 +62,37 @@ final class SimulatedScheduler implements Scheduler {
     }
     int choice = random.nextInt(ready);
     if (choice < workers) {
-      workerTasks.remove(choice).run();
+      run(workerTasks.remove(choice));
     } else if (choice < workers + filler) {
       fillerIsBusy = true;
-      fillerTasks.remove().run();
+      run(fillerTasks.remove());
       fillerIsBusy = false;
     } else if (choice < workers + filler + maintenance) {
-      maintenanceTasks.remove().run();
+      run(maintenanceTasks.remove());
     } else {
       device.complete(choice - workers - filler - maintenance);
     }
     return true;
+  }
+
+  private void run(Runnable task) {
+    try {
+      task.run();
+    } catch (VirtualMachineError thrown) {
+      onThrow.accept(thrown);
+    }
+  }
+
+  private static Executor into(Collection<Runnable> tasks) {
+    return task -> {
+      Mishaps.allocation(Mishaps.EXECUTOR);
+      tasks.add(task);
+    };
+  }
+
+  @Override
+  public void onThrow(Consumer<Throwable> listener) {
+    onThrow = listener;
   }
 
   /** Lets a tenth of a second pass, in which a device that has not stalled answers. */
@@ -104,6 +127,13 @@ final class SimulatedScheduler implements Scheduler {
 
   @Override
   public boolean await(CompletableFuture<?> future, long patience) {
+    Mishaps.allocation(Mishaps.WAIT);
+    return awaitCalmly(future, patience);
+  }
+
+  /** As {@link #await}, for the test's own waits. */
+  @CanIgnoreReturnValue
+  boolean awaitCalmly(CompletableFuture<?> future, long patience) {
     long start = nanos;
     depth++;
     try {
@@ -124,22 +154,22 @@ final class SimulatedScheduler implements Scheduler {
 
   @Override
   public Executor workers() {
-    return workerTasks::add;
+    return into(workerTasks);
   }
 
   @Override
   public Executor callbacks() {
-    return workerTasks::add;
+    return into(workerTasks);
   }
 
   @Override
   public Executor filler() {
-    return fillerTasks::add;
+    return into(fillerTasks);
   }
 
   @Override
   public Executor maintenance() {
-    return maintenanceTasks::add;
+    return into(maintenanceTasks);
   }
 
   @Override

@@ -14,6 +14,7 @@ import io.spillcache.internal.it.history.Client;
 import io.spillcache.internal.it.history.Trial;
 import io.spillcache.internal.it.simulation.SimulatedDevice.Faults;
 import io.spillcache.internal.persist.Intent;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -51,7 +52,8 @@ final class Simulation {
     plan = Plan.of(random);
     machine = new Machine(plan, directory, random, coverage);
     trial =
-        new Trial(plan.workload(), random, future -> scheduler.await(future, Scheduler.FOREVER));
+        new Trial(
+            plan.workload(), random, future -> scheduler.awaitCalmly(future, Scheduler.FOREVER));
     mayBeDamaged = !plan.faults().equals(Faults.NONE);
     if (plan.hasPassingFaults()) {
       trial.distrustMisses();
@@ -61,6 +63,7 @@ final class Simulation {
   /** Returns a digest of the cache's figures after every step. */
   @CanIgnoreReturnValue
   long run() {
+    Mishaps.begin(plan.errors() ? random.split() : null, this::noteError, trial::fail);
     try {
       start(Intent.CREATE);
       for (step = 0; step < STEPS; step++) {
@@ -70,12 +73,13 @@ final class Simulation {
       }
       finish();
       return digest;
-    } catch (RuntimeException | AssertionError failure) {
+    } catch (RuntimeException | Error failure) {
       throw new AssertionError(
           "seed %d fails at step %d: %s%n%s%n%s"
-              .formatted(seed, step, failure, plan, replayCommand()),
+              .formatted(seed, step, failure, plan, replayCommand(seed)),
           failure);
     } finally {
+      Mishaps.arm(false);
       if (trial.cache() != null) {
         trial.expectClose();
         dropBallast();
@@ -85,7 +89,12 @@ final class Simulation {
     }
   }
 
-  String replayCommand() {
+  private void noteError() {
+    trial.disturb();
+    coverage.count("Errors thrown");
+  }
+
+  static String replayCommand(long seed) {
     return "Replay: mvn -Dquick -pl it-tests -am test -Dtest=SimulationTest#seeds"
         + " -Dsimulation.seeds=1 -Dsimulation.first="
         + seed;
@@ -116,8 +125,10 @@ final class Simulation {
       dropBallast();
       restart();
     } else if (dice < 30) {
+      Mishaps.arm(true);
       scheduler.tick();
     } else {
+      Mishaps.arm(true);
       crowded = true;
       for (int work = random.nextInt(plan.pace() + 1); work > 0; work--) {
         scheduler.runOne();
@@ -125,6 +136,7 @@ final class Simulation {
       callIfCrowded();
       crowded = false;
     }
+    Mishaps.arm(false);
   }
 
   private void callIfCrowded() {
@@ -133,7 +145,7 @@ final class Simulation {
       coverage.count(calling.size() == 1 ? "calls" : "calls while another waits");
       try {
         client.step();
-      } catch (RuntimeException | AssertionError failure) {
+      } catch (RuntimeException | Error failure) {
         trial.fail(failure); // The engine's frames below might swallow it.
       }
       calling.remove(client);
@@ -150,13 +162,16 @@ final class Simulation {
         "a handle has leaked");
     require(
         plan.flashBytes() == 0
+            || trial.isDisturbed()
             || stats.spills() + stats.cleanEvictions() + stats.drops() == stats.ramEvictions(),
         "a RAM eviction is neither a spill, a clean eviction nor a drop");
     require(
         mayBeDamaged || stats.nvmUnreadable() + stats.nvmErrors() == 0,
         "a healthy device has lost a record");
     require(
-        !plan.faults().equals(Faults.NONE) || stats.drops(DropReason.DEVICE_BUSY) == 0,
+        !plan.faults().equals(Faults.NONE)
+            || trial.isDisturbed()
+            || stats.drops(DropReason.DEVICE_BUSY) == 0,
         "a writer has given up on a healthy device");
     for (long figure :
         new long[] {
@@ -208,7 +223,7 @@ final class Simulation {
       return;
     } else if (dice < 6) {
       trial.expectClose();
-      trial.cache().close();
+      closeAmidErrors();
       trial.clients.forEach(Client::letGo);
       scheduler.settle();
     } else if (shutDown()) {
@@ -216,6 +231,20 @@ final class Simulation {
       return;
     }
     start(Intent.OPEN);
+  }
+
+  /** A close that throws has saved nothing, or has not begun. */
+  private void closeAmidErrors() {
+    Mishaps.arm(true);
+    try {
+      trial.cache().close();
+    } catch (VirtualMachineError thrown) {
+      trial.fail(thrown);
+      mayBeDamaged = true;
+      coverage.count("closes that threw");
+    }
+    Mishaps.arm(false);
+    trial.cache().close();
   }
 
   private void kill() {
@@ -247,8 +276,9 @@ final class Simulation {
   private void resume(int dice) {
     if (dice < 9) {
       long owed = trial.callbacksOwed();
+      boolean exact = plan.callback() && !mayBeDamaged && !trial.isDisturbed();
       start(Intent.ATTACH);
-      if (plan.callback() && !mayBeDamaged) {
+      if (exact) {
         assertThat(trial.cache().stats().items()).as("items kept").isEqualTo(owed);
       }
       return;
@@ -264,7 +294,11 @@ final class Simulation {
   }
 
   private void finish() {
-    trial.clients.get(0).visitAll(false);
+    try {
+      trial.clients.get(0).visitAll(false);
+    } catch (UncheckedIOException incomplete) {
+      trial.fail(incomplete);
+    }
     trial.clients.forEach(Client::finish);
     trial.clients.get(0).clear();
     rest();

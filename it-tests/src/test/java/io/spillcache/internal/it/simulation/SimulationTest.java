@@ -11,8 +11,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiFunction;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 import org.junit.jupiter.api.AfterAll;
@@ -42,6 +45,18 @@ class SimulationTest {
     }
   }
 
+  private static final BiFunction<Long, Path, Map<String, Long>> SEEDS = loadSeeds();
+
+  @SuppressWarnings("unchecked")
+  private static BiFunction<Long, Path, Map<String, Long>> loadSeeds() {
+    try {
+      return (BiFunction<Long, Path, Map<String, Long>>)
+          new MishapLoader().loadClass(Seeds.class.getName()).getConstructor().newInstance();
+    } catch (ReflectiveOperationException failure) {
+      throw new LinkageError("the simulation cannot be loaded", failure);
+    }
+  }
+
   @TempDir(factory = InMemory.class)
   Path directory;
 
@@ -59,19 +74,22 @@ class SimulationTest {
   void seeds() {
     long first = Long.getLong("simulation.first", 0);
     int seeds = Integer.getInteger("simulation.seeds", USUAL_SEEDS);
-    Coverage coverage = new Coverage();
+    Map<String, Long> counts = new TreeMap<>();
     long digest = 0;
     List<AssertionError> failures = new ArrayList<>();
     for (long seed = first; seed < first + seeds && failures.size() < MAX_FAILURES; seed++) {
-      Simulation simulation = new Simulation(seed, directory, coverage);
+      long next = seed;
       // The simulation sees a wait that never ends, but not a loop in the engine.
-      digest =
-          31 * digest
-              + assertTimeoutPreemptively(
-                  Duration.ofMinutes(1),
-                  () -> runOrNote(simulation, failures),
-                  simulation.replayCommand());
+      Map<String, Long> result =
+          assertTimeoutPreemptively(
+              Duration.ofMinutes(1),
+              () -> runOrNote(next, failures),
+              Simulation.replayCommand(seed));
+      digest = 31 * digest + result.getOrDefault(Seeds.DIGEST, 0L);
+      counts.keySet().removeAll(List.of(Seeds.REACHED, Seeds.THREW));
+      result.forEach((what, count) -> counts.merge(what, count, Long::sum));
     }
+    counts.remove(Seeds.DIGEST);
 
     if (!failures.isEmpty()) {
       throw new AssertionError(
@@ -80,11 +98,13 @@ class SimulationTest {
     }
     if (seeds != USUAL_SEEDS) {
       System.out.printf("%d seeds from %d, digest %016x%n", seeds, first, digest);
-      coverage.counts().forEach((what, count) -> System.out.printf("%,14d %s%n", count, what));
+      counts.forEach((what, count) -> System.out.printf("%,14d %s%n", count, what));
     }
     if (seeds >= USUAL_SEEDS) {
-      assertThat(coverage.counts())
+      assertThat(counts.get(Seeds.THREW)).isGreaterThan(counts.get(Seeds.REACHED) / 2);
+      assertThat(counts)
           .containsKeys(
+              "forgotten items",
               "WARM starts",
               "NVM_ONLY starts",
               "calls while another waits",
@@ -101,23 +121,12 @@ class SimulationTest {
     }
   }
 
-  /** In these a stall ends with callbacks owed, and no tick follows. */
-  @Test
-  void theEndOfAStallReleasesTheCallbacksThatItHeldUp() {
-    List<AssertionError> failures = new ArrayList<>();
-    for (long seed : new long[] {374, 4646, 10233, 10620, 12098, 15536, 19872}) {
-      var unused = runOrNote(new Simulation(seed, directory, new Coverage()), failures);
-    }
-
-    assertThat(failures).isEmpty();
-  }
-
-  private static long runOrNote(Simulation simulation, List<AssertionError> failures) {
+  private Map<String, Long> runOrNote(long seed, List<AssertionError> failures) {
     try {
-      return simulation.run();
+      return SEEDS.apply(seed, directory);
     } catch (AssertionError failure) {
       failures.add(failure);
-      return 0;
+      return Map.of();
     }
   }
 
@@ -126,13 +135,9 @@ class SimulationTest {
   void aSeedReplaysExactly() {
     Set<Long> digests = new HashSet<>();
     for (long seed = 0; seed < 10; seed++) {
-      Coverage first = new Coverage();
-      Coverage second = new Coverage();
-      long digest = new Simulation(seed, directory, first).run();
-
-      assertThat(new Simulation(seed, directory, second).run()).isEqualTo(digest);
-      assertThat(second.counts()).isEqualTo(first.counts());
-      digests.add(digest);
+      Map<String, Long> first = SEEDS.apply(seed, directory);
+      assertThat(SEEDS.apply(seed, directory)).isEqualTo(first);
+      digests.add(first.get(Seeds.DIGEST));
     }
     assertThat(digests).hasSize(10);
   }

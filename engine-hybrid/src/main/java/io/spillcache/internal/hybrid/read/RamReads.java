@@ -1,0 +1,71 @@
+package io.spillcache.internal.hybrid.read;
+
+import io.spillcache.internal.core.Headroom;
+import io.spillcache.internal.hybrid.section.Section;
+import io.spillcache.internal.hybrid.state.Groups;
+import io.spillcache.internal.hybrid.state.Lifecycle;
+import io.spillcache.internal.ram.Reader;
+import org.jspecify.annotations.Nullable;
+
+/** The reads of RAM that take no lock and no pin. They count nothing but what they say. */
+public final class RamReads {
+  /** Neither tier has the key. */
+  static final int MISS = Reader.ABSENT;
+
+  /** Only a {@link Lookup} can tell. */
+  static final int UNSURE = Reader.UNSURE;
+
+  private final Lifecycle lifecycle;
+  private final Groups groups;
+  private final boolean ramOnly;
+
+  /** Whether releasing the memory can fault a copy under way, as on the JDK's own path. */
+  private final boolean guarded;
+
+  public RamReads(Lifecycle lifecycle, Groups groups, boolean ramOnly, boolean guarded) {
+    this.lifecycle = lifecycle;
+    this.groups = groups;
+    this.ramOnly = ramOnly;
+    this.guarded = guarded;
+  }
+
+  /** Comes before the other methods. */
+  void begin() {
+    if (guarded) {
+      Headroom.toFinish();
+      lifecycle.beginVisit();
+    }
+  }
+
+  /** Comes after them, however they ended, since closing may have put zeros in their source. */
+  void end() {
+    if (guarded) {
+      lifecycle.endVisit();
+    }
+    lifecycle.checkOpen();
+  }
+
+  /** Copies a value if it fits, and returns its length, {@link #MISS} or {@link #UNSURE}. */
+  int copy(Section section, long hash, byte[] key, byte[] into) {
+    int length = section.reader.copy(hash, key, groups.bornFrom(key), into);
+    return length != Reader.ABSENT || ramOnly || section.lacks(hash, key) ? length : UNSURE;
+  }
+
+  /** A copy of a value, or null. */
+  byte @Nullable [] copy(Section section, long hash, byte[] key) {
+    return section.reader.copy(hash, key, groups.bornFrom(key));
+  }
+
+  boolean startsWith(Section section, long hash, byte[] key, byte[] start) {
+    return section.reader.startsWith(hash, key, groups.bornFrom(key), start);
+  }
+
+  /**
+   * Pins an item, for a caller that has counted a handle. Gives it, {@link #MISS} or {@link
+   * #UNSURE}.
+   */
+  int pin(Section section, long hash, byte[] key, boolean countHit) {
+    int item = section.reader.pin(hash, key, groups.bornFrom(key), countHit);
+    return item != Reader.ABSENT || ramOnly || section.lacks(hash, key) ? item : UNSURE;
+  }
+}

@@ -6,6 +6,7 @@ import io.spillcache.HybridCache;
 import io.spillcache.internal.api.Ttl;
 import io.spillcache.internal.codec.ValuesOnly;
 import io.spillcache.internal.typed.Namespace;
+import io.spillcache.internal.typed.Settings;
 import io.spillcache.internal.typed.TypedCache;
 import java.time.Duration;
 import java.util.Map;
@@ -13,6 +14,8 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * lookup decodes an object of its own, unless there is a {@linkplain Builder#front front}.
  *
  * <p>Concurrent misses on a key share one load. A load that fails or gives null is not cached, and
- * neither is one that a {@code put} or an {@code invalidate} overtook. Loaders run under no lock
+ * neither is one that a write, an invalidation or the engine's {@code clear} overtook. Loaders run under no lock
  * and may call the cache, but not to wait for the key that they are loading.
  *
  * <p>Not for users to implement: it will grow.
@@ -68,7 +71,8 @@ public interface ObjectCache<K, V> {
 
   /**
    * The key's value, loaded on this thread if it is missing and nobody is loading it. What the
-   * loader throws reaches all who wait for it. A value that the engine has no room for is returned
+   * loader throws reaches all who wait for it, unless it was interrupted or cancelled: one of them
+   * then loads the key. A value that the engine has no room for is returned
    * without being cached.
    *
    * @return null if the loader gave null
@@ -115,17 +119,80 @@ public interface ObjectCache<K, V> {
   /** Puts each entry. If one throws, the rest are still put, so that no older value stays. */
   void putAll(Map<? extends K, ? extends V> entries);
 
+  /**
+   * Stores a value if the key has none, atomically over both tiers.
+   *
+   * @return the key's value, or null if it had none
+   */
+  @CanIgnoreReturnValue
+  @Nullable V putIfAbsent(K key, V value);
+
+  /**
+   * Stores a value if the key has the expected one, atomically over both tiers, and tells whether
+   * it had. Two values are the same if they are equal, or encode to the same bytes.
+   */
+  @CanIgnoreReturnValue
+  boolean replace(K key, V expected, V value);
+
+  /** As {@link #replace}, but removes the value. */
+  @CanIgnoreReturnValue
+  boolean remove(K key, V expected);
+
+  /**
+   * Replaces the key's value, or null for none, with what the function makes of it, atomically over
+   * both tiers. A result of null removes it. The function runs under no lock, on an object of its
+   * own, and runs again if a write comes between. If it throws, or its result does not encode or is
+   * too large, nothing changes. A result that finds no room is as if evicted at once.
+   *
+   * @return the function's last result
+   * @throws IllegalStateException if the function keeps writing the key itself
+   */
+  @CanIgnoreReturnValue
+  @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function);
+
   /** Removes the key's value, and keeps a load that is under way from being cached or joined. */
   void invalidate(K key);
 
   /** Invalidates each key. If one throws, the rest are still invalidated. */
   void invalidateAll(Iterable<? extends K> keys);
 
-  /** Invalidates every key of this name. It visits all the engine's items, on flash too. */
+  /** Invalidates every key of this name, in constant time. It holds through a restart or a kill. */
   void invalidateAll();
+
+  /**
+   * Visits this name's entries in both tiers, as {@link HybridCache#forEach} does: it reads all that
+   * flash holds, and is no access. An entry whose key or value does not decode is left out. The
+   * visitor may call the cache.
+   */
+  void forEach(BiConsumer<? super K, ? super V> visitor);
 
   /** The figures of the calls made through this instance, as of now. */
   Stats stats();
+
+  /** Why an entry left the cache. */
+  enum RemovalCause {
+    /** It was invalidated, removed or cleared. */
+    EXPLICIT,
+    /** A write or a refresh gave its key another value. */
+    REPLACED,
+    /** Neither tier kept it. */
+    EVICTED,
+    /** Its time was up. */
+    EXPIRED
+  }
+
+  /**
+   * Hears of the entries that have left both tiers.
+   *
+   * @param <K> the keys' type
+   * @param <V> the values' type
+   */
+  @FunctionalInterface
+  interface RemovalListener<K, V> {
+    /** Is called once for each stored value, with objects of its own. What it throws is logged. */
+    void onRemoval(K key, V value, RemovalCause cause);
+  }
 
   /**
    * An object cache's figures at one moment. A bulk call counts once for each distinct key. Not for
@@ -141,13 +208,13 @@ public interface ObjectCache<K, V> {
     /** Lookups that found none, whether they then loaded it, joined a load or gave null. */
     long misses();
 
-    /** Times that a stored value did not decode. Its lookup is a miss. */
+    /** Times that a stored key or value did not decode. Its lookup is a miss. */
     long decodeFailures();
 
-    /** Values stored, by a put or by a load. */
+    /** Values stored, by a write or by a load. */
     long puts();
 
-    /** Calls of a loader that gave a result, null included. A bulk call is one. */
+    /** Calls of a loader that gave a result, null included. A bulk call or a refresh is one. */
     long loadSuccesses();
 
     /** Calls of a loader that failed. */
@@ -172,7 +239,11 @@ public interface ObjectCache<K, V> {
     private final Codec<V> values;
     private Allocator allocator;
     private @Nullable Duration ttl;
+    private @Nullable BiFunction<? super K, ? super V, @Nullable Duration> expireAfter;
+    private long idleMillis;
+    private long refreshMillis;
     private long frontEntries;
+    private @Nullable RemovalListener<? super K, ? super V> listener;
 
     private Builder(HybridCache engine, String name, Codec<K> keys, Codec<V> values) {
       this.engine = Objects.requireNonNull(engine, "engine is null");
@@ -186,6 +257,50 @@ public interface ObjectCache<K, V> {
     public Builder<K, V> defaultTtl(Duration ttl) {
       Ttl.millis("defaultTtl", ttl);
       this.ttl = ttl;
+      return this;
+    }
+
+    /**
+     * Gives each value that is loaded, or written without a time to live, one of its own. A value
+     * whose time is zero or negative is not kept, and null stands for the {@linkplain #defaultTtl
+     * default}.
+     */
+    @CanIgnoreReturnValue
+    public Builder<K, V> expireAfter(BiFunction<? super K, ? super V, @Nullable Duration> ttl) {
+      expireAfter = Objects.requireNonNull(ttl, "expireAfter is null");
+      return this;
+    }
+
+    /**
+     * Expires a value that has not been read or written for this long, if its time to live has not
+     * ended it before. One that has left RAM may expire up to a 32nd of this early, so that reads
+     * seldom cause flash writes. Default: never.
+     */
+    @CanIgnoreReturnValue
+    public Builder<K, V> expireAfterAccess(Duration idle) {
+      idleMillis = Ttl.millis("expireAfterAccess", idle);
+      return this;
+    }
+
+    /**
+     * Has a call with a loader that finds a value this old return it, and reload it in the
+     * background. A blocking loader then runs on the engine's configured executor, or else on the
+     * common pool. If it fails the value stays; if it gives null the value goes. Default: never.
+     */
+    @CanIgnoreReturnValue
+    public Builder<K, V> refreshAfter(Duration age) {
+      refreshMillis = Ttl.millis("refreshAfter", age);
+      return this;
+    }
+
+    /**
+     * Tells a listener of each entry of this name that leaves the cache, whichever instance stored
+     * it, from {@link #build} until the engine ends. It runs as the engine's remove callback does,
+     * by the next {@link HybridCache#flush} at the latest. Default: none.
+     */
+    @CanIgnoreReturnValue
+    public Builder<K, V> removalListener(RemovalListener<? super K, ? super V> listener) {
+      this.listener = Objects.requireNonNull(listener, "removalListener is null");
       return this;
     }
 
@@ -216,7 +331,7 @@ public interface ObjectCache<K, V> {
 
     /** The object cache. */
     public ObjectCache<K, V> build() {
-      return new TypedCache<>(engine, namespace, values, allocator, ttl, frontEntries);
+      return new TypedCache<>(new Settings<>(engine, namespace, values, allocator, ttl, expireAfter, idleMillis, refreshMillis, frontEntries, listener));
     }
   }
 }

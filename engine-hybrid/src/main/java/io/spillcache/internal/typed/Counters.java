@@ -6,7 +6,7 @@ import java.util.concurrent.atomic.LongAdder;
 
 /** The running figures of one object cache. {@link ObjectCache.Stats} says what each means. */
 final class Counters {
-  final LongAdder hits = new LongAdder();
+  final LongAdder engineHits = new LongAdder();
   final LongAdder frontHits = new LongAdder();
   final LongAdder misses = new LongAdder();
   final LongAdder decodeFailures = new LongAdder();
@@ -29,9 +29,10 @@ final class Counters {
       implements ObjectCache.Stats {}
 
   ObjectCache.Stats snapshot() {
+    long fromFront = frontHits.sum();
     return new Snapshot(
-        hits.sum(),
-        frontHits.sum(),
+        engineHits.sum() + fromFront,
+        fromFront,
         misses.sum(),
         decodeFailures.sum(),
         puts.sum(),

@@ -1,21 +1,24 @@
 package io.spillcache.internal.typed;
 
+import io.spillcache.internal.core.Wyhash;
 import java.util.Arrays;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /** A key as the engine sees it, compared by content. Nobody changes the array. */
 final class EngineKey {
+  private static final Wyhash HASHER = new Wyhash(ThreadLocalRandom.current().nextLong());
+
   final byte[] bytes;
   private final int hash;
 
   EngineKey(byte[] bytes) {
     this.bytes = bytes;
-    // Arrays.hashCode multiplies by 31, under which consecutive binary numbers collide in droves.
-    int mixed = 0;
-    for (byte b : bytes) {
-      mixed = (mixed + (b & 0xFF)) * 0x9E3779B1;
-    }
-    hash = mixed ^ (mixed >>> 15);
+    hash = (int) hash(bytes);
+  }
+
+  static long hash(byte[] key) {
+    return HASHER.hash(key, key.length);
   }
 
   @Override

@@ -1,61 +1,84 @@
 package io.spillcache.internal.typed;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * The layout of an object cache's values: a format byte, an 8-byte stamp, the encoded value. Each
- * write has a stamp of its own, by which a front knows that the engine still holds what it decoded.
+ * The layouts of an object cache's values. Numbers are big-endian, and take 8 bytes.
+ *
+ * <pre>
+ * plain  0xB1 | stamp | encoded value
+ * timed  0xB2 | stamp | time of the write | latest expiry | encoded value
+ * </pre>
+ *
+ * <p>The stamp is random, so a header names one write: by it a front knows that the engine still
+ * holds what it decoded. A method that takes a header also takes a whole stored value.
  */
 final class Envelope {
-  static final int HEADER_SIZE = 1 + Long.BYTES;
+  static final int PLAIN_SIZE = 1 + Long.BYTES;
+  static final int TIMED_SIZE = 1 + 3 * Long.BYTES;
 
-  private static final byte FORMAT = (byte) 0xB1;
-
-  /** In place of the format while a load's value is inserted but not yet confirmed: a miss. */
-  private static final byte HIDDEN = (byte) 0xB0;
-
-  private static final int STAMP_OFFSET = 1;
-
-  // A random start keeps this run's stamps apart from those that a restart brought along.
-  private static final AtomicLong STAMPS = new AtomicLong(ThreadLocalRandom.current().nextLong());
+  private static final byte PLAIN = (byte) 0xB1;
+  private static final byte TIMED = (byte) 0xB2;
+  private static final int STAMP = 1;
+  private static final int WRITTEN = 9;
+  private static final int LATEST_EXPIRY = 17;
+  private static final VarHandle LONG =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
   private Envelope() {}
 
-  static byte[] wrap(byte[] encoded) {
-    byte[] stored = new byte[HEADER_SIZE + encoded.length];
-    ByteBuffer.wrap(stored).put(FORMAT).putLong(STAMPS.incrementAndGet()).put(encoded);
+  static byte[] plain(byte[] encoded) {
+    return wrap(PLAIN, PLAIN_SIZE, encoded);
+  }
+
+  static byte[] timed(byte[] encoded, long written, long latestExpiry) {
+    byte[] stored = wrap(TIMED, TIMED_SIZE, encoded);
+    LONG.set(stored, WRITTEN, written);
+    LONG.set(stored, LATEST_EXPIRY, latestExpiry);
     return stored;
   }
 
-  static void putHidden(ByteBuffer item, byte[] stored) {
-    item.put(stored).put(0, HIDDEN);
-  }
-
-  static void reveal(ByteBuffer item) {
-    item.put(0, FORMAT);
-  }
-
-  static boolean isHidden(byte[] stored) {
-    return stored.length >= HEADER_SIZE && stored[0] == HIDDEN;
+  private static byte[] wrap(byte format, int headerSize, byte[] encoded) {
+    byte[] stored = new byte[headerSize + encoded.length];
+    System.arraycopy(encoded, 0, stored, headerSize, encoded.length);
+    stored[0] = format;
+    LONG.set(stored, STAMP, ThreadLocalRandom.current().nextLong());
+    return stored;
   }
 
   /** A copy of the encoded value. */
   static byte[] unwrap(byte[] stored) throws IOException {
-    if (stored.length < HEADER_SIZE || stored[0] != FORMAT) {
+    if (stored.length < PLAIN_SIZE
+        || (stored[0] != PLAIN && (stored[0] != TIMED || stored.length < TIMED_SIZE))) {
       throw new IOException("the value was not stored by an object cache of this format");
     }
-    return Arrays.copyOfRange(stored, HEADER_SIZE, stored.length);
+    return Arrays.copyOfRange(stored, headerSize(stored), stored.length);
   }
 
-  static long stamp(byte[] stored) {
-    return ByteBuffer.wrap(stored).getLong(STAMP_OFFSET);
+  /** The header alone, which may be the same array. */
+  static byte[] header(byte[] header) {
+    int size = headerSize(header);
+    return header.length == size ? header : Arrays.copyOf(header, size);
   }
 
-  static boolean hasStamp(ByteBuffer stored, long stamp) {
-    return stored.limit() >= HEADER_SIZE && stored.getLong(STAMP_OFFSET) == stamp;
+  static int headerSize(byte[] header) {
+    return isTimed(header) ? TIMED_SIZE : PLAIN_SIZE;
+  }
+
+  static boolean isTimed(byte[] header) {
+    return header[0] == TIMED;
+  }
+
+  static long written(byte[] timed) {
+    return (long) LONG.get(timed, WRITTEN);
+  }
+
+  static long latestExpiry(byte[] timed) {
+    return (long) LONG.get(timed, LATEST_EXPIRY);
   }
 }

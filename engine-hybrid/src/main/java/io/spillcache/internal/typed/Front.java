@@ -2,47 +2,77 @@ package io.spillcache.internal.typed;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import io.spillcache.HybridCache;
-import io.spillcache.ReadHandle;
+import com.github.benmanes.caffeine.cache.Policy;
+import io.spillcache.internal.api.ObjectSupport;
+import io.spillcache.internal.core.Headroom;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Decoded values of the hottest keys. It has no say in what is current: a value is served only if
- * the engine, asked at that moment, holds the write that it was decoded from. So races in filling
- * it are harmless, and it need not hear of writes, expiry or a clear.
+ * the engine, asked at that moment, holds the write that it was decoded from under that key. So
+ * races in filling it are harmless, a key's hash can stand for the key, and it need not hear of
+ * writes, expiry or a clear.
+ *
+ * <p>Keeping the order of eviction costs more than a lookup, so it hears of a sample of the hits,
+ * and once it is full, of the misses.
  */
 final class Front<V> {
-  private record Decoded<V>(long stamp, V value) {}
+  private static final int SAMPLE = 32;
 
-  private final HybridCache engine;
-  private final Cache<EngineKey, Decoded<V>> entries;
+  /** A value, and the header of the write that it was decoded from. */
+  static final class Decoded<V> {
+    final byte[] header;
+    final V value;
 
-  Front(HybridCache engine, long size) {
-    this.engine = engine;
-    entries = Caffeine.newBuilder().maximumSize(size).executor(Runnable::run).build();
+    private Decoded(byte[] header, V value) {
+      this.header = header;
+      this.value = value;
+    }
   }
 
-  @Nullable V get(EngineKey key) {
-    Decoded<V> decoded = entries.getIfPresent(key);
-    if (decoded == null) {
-      return null;
+  private final ObjectSupport support;
+  private final long size;
+  private final Cache<Long, Decoded<V>> entries;
+  private final Policy<Long, Decoded<V>> unrecorded;
+
+  Front(ObjectSupport support, long size) {
+    this.support = support;
+    this.size = size;
+    entries = Caffeine.newBuilder().maximumSize(size).executor(Runnable::run).build();
+    unrecorded = entries.policy();
+  }
+
+  @Nullable Decoded<V> get(byte[] key) {
+    Long hash = EngineKey.hash(key);
+    Decoded<V> decoded;
+    if (isSampled()) {
+      Headroom.toBegin();
+      decoded = entries.getIfPresent(hash);
+    } else {
+      decoded = unrecorded.getIfPresentQuietly(hash);
     }
-    // Not peek: the hit must count, or RAM would evict the hottest items as unused.
-    try (ReadHandle item = engine.findFast(key.bytes)) {
-      if (item.isPresent() && Envelope.hasStamp(item.memory(), decoded.stamp())) {
-        return decoded.value();
-      }
+    if (decoded == null || support.holds(key, decoded.header)) {
+      return decoded;
     }
     forget(key);
     return null;
   }
 
-  void remember(EngineKey key, long stamp, V value) {
-    entries.put(key, new Decoded<>(stamp, value));
+  void offer(byte[] key, byte[] header, V value) {
+    if (isSampled() || entries.estimatedSize() < size) {
+      Headroom.toBegin();
+      entries.put(EngineKey.hash(key), new Decoded<>(Envelope.header(header), value));
+    }
   }
 
-  /** Frees the heap early, and saves the next lookup a check. */
-  void forget(EngineKey key) {
-    entries.invalidate(key);
+  /** Frees the heap early. */
+  void forget(byte[] key) {
+    Headroom.toBegin();
+    entries.invalidate(EngineKey.hash(key));
+  }
+
+  private static boolean isSampled() {
+    return ThreadLocalRandom.current().nextInt(SAMPLE) == 0;
   }
 }

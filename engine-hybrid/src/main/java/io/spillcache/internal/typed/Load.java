@@ -1,79 +1,54 @@
 package io.spillcache.internal.typed;
 
-import java.util.Map;
-import java.util.concurrent.CompletableFuture;
+import io.spillcache.internal.api.KeyWatch;
+import io.spillcache.internal.api.ObjectSupport;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** One key's load, which others may wait for. */
+/**
+ * One key's load. Its watch begins before its loader does, and decides both whether its value is
+ * stored and whether a later miss may join it. Its result is set before its call ends.
+ */
 final class Load {
-  /** The outcome of a load that was not needed after all: the engine has a value. */
+  /** The result of a load that has nothing for its waiters: they start over. */
   static final byte[] LOOK_AGAIN = new byte[0];
 
-  private static final Map<Thread, Load> WAITS = new ConcurrentHashMap<>();
-
   final EngineKey key;
+  final LoaderCall call;
+  final KeyWatch watch;
 
   /**
-   * The value as stored, or null for none. Bytes, so that each waiter decodes an object of its own,
-   * with its own codec.
+   * The value in its envelope, or null for none. Bytes, so that each waiter decodes an object of
+   * its own, with its own codec.
    */
-  final CompletableFuture<byte @Nullable []> outcome = new CompletableFuture<>();
+  byte @Nullable [] stored = LOOK_AGAIN;
 
-  /** The thread that is at work on this load, if any. */
-  volatile @Nullable Thread worker;
+  @Nullable Throwable failure;
 
-  Load(EngineKey key) {
+  Load(EngineKey key, LoaderCall call, ObjectSupport engine) {
     this.key = key;
+    this.call = call;
+    watch = engine.watch(key.bytes);
   }
 
-  /** Waits for the outcome, unless its worker is waiting, however indirectly, for this thread. */
-  void await() {
-    Thread self = Thread.currentThread();
-    WAITS.put(self, this);
-    try {
-      refuseCycle(self);
-      outcome.exceptionally(failure -> null).join();
-    } finally {
-      WAITS.remove(self);
-    }
+  boolean isCurrent() {
+    return !call.hasEnded() && watch.isIntact();
   }
 
-  /** The outcome of a load that has ended. Its failure is thrown as it is, if unchecked. */
+  /** {@link #stored}, or the failure, which is thrown as it is if unchecked. */
   byte @Nullable [] result() {
-    try {
-      return outcome.join();
-    } catch (CompletionException e) {
-      if (e.getCause() instanceof RuntimeException cause) {
-        throw cause;
-      }
-      if (e.getCause() instanceof Error cause) {
-        throw cause;
-      }
-      throw e;
+    if (failure == null) {
+      return stored;
     }
-  }
-
-  // Of the threads that close a cycle, at least the last to register sees it whole, and breaks it.
-  private void refuseCycle(Thread self) {
-    Load load = this;
-    while (load != null) {
-      Thread other = load.worker;
-      if (other == null) {
-        return;
-      }
-      if (other.equals(self)) {
-        throw waitsForItself();
-      }
-      Load next = WAITS.get(other);
-      // The worker may have finished that load since, and be waiting for something unrelated.
-      load = other.equals(load.worker) ? next : null;
+    Throwable cause =
+        failure instanceof CompletionException && failure.getCause() != null
+            ? failure.getCause()
+            : failure;
+    if (cause instanceof RuntimeException unchecked) {
+      throw unchecked;
+    } else if (cause instanceof Error error) {
+      throw error;
     }
-  }
-
-  static IllegalStateException waitsForItself() {
-    return new IllegalStateException(
-        "recursive load: a loader needs, directly or through other loaders, the key it is loading");
+    throw new CompletionException(cause);
   }
 }

@@ -2,22 +2,24 @@ package io.spillcache.internal.typed;
 
 import org.jspecify.annotations.Nullable;
 
-/** One key of one call, and its value once there is one. One thread at a time works on it. */
+/** One key of one call, and what is known of it so far. One thread at a time works on it. */
 final class Lookup<K, V> {
-  /** A version that no key has. */
-  static final long OUTDATED = -1;
-
   final K key;
-  final EngineKey engineKey;
-
-  /** The key's version in the {@link LoadTable} before the lookup began. */
-  long version;
+  final byte[] engineKey;
 
   @Nullable V value;
 
-  Lookup(K key, EngineKey engineKey, long version) {
+  /** The header of a value that was found due for a refresh. */
+  byte @Nullable [] due;
+
+  /** A stored value that did not decode, and need not be tried again. */
+  byte @Nullable [] undecodable;
+
+  /** Whether waiting for another's load of the key would never end. */
+  boolean mustNotWait;
+
+  Lookup(K key, byte[] engineKey) {
     this.key = key;
     this.engineKey = engineKey;
-    this.version = version;
   }
 }

@@ -1,77 +1,104 @@
 package io.spillcache.internal.typed;
 
-import io.spillcache.Allocator;
-import io.spillcache.HybridCache;
-import io.spillcache.typed.Codec;
+import io.spillcache.internal.api.KeyGroup;
+import io.spillcache.internal.core.ThrottledLog;
 import io.spillcache.typed.ObjectCache;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ForkJoinPool;
+import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The object cache: each call is a lookup in the {@link Store}, then a {@link LoadRound}. */
+/**
+ * The object cache. A lookup goes to {@link Reads} and its misses to a {@link LoadRound}; a put goes
+ * to {@link Writes}; and an atomic operation is an {@link Update}.
+ */
 public final class TypedCache<K, V> implements ObjectCache<K, V> {
   private final Namespace<K> namespace;
-  private final Store<V> store;
+  private final Store<K, V> store;
+  private final Reads<K, V> reads;
+  private final Turns turns;
+  private final KeyGroup group;
+  private final ThrottledLog refreshFailures = new ThrottledLog();
 
   /** An object cache with settings that the builder has checked. */
-  public TypedCache(
-      HybridCache engine,
-      Namespace<K> namespace,
-      Codec<V> values,
-      Allocator allocator,
-      @Nullable Duration defaultTtl,
-      long frontEntries) {
-    this.namespace = namespace;
-    store = new Store<>(engine, namespace, values, allocator, defaultTtl, frontEntries);
+  public TypedCache(Settings<K, V> settings) {
+    namespace = settings.namespace();
+    store = new Store<>(settings);
+    reads = store.reads;
+    turns = store.shared.turns;
+    group = store.support.group(namespace.prefix);
+    RemovalListener<? super K, ? super V> listener = settings.listener();
+    if (listener != null) {
+      Coding<K, V> coding = store.coding;
+      group.listen(
+          (engineKey, stored, cause) ->
+              coding.decodeEntry(
+                  engineKey, stored, (key, value) -> listener.onRemoval(key, value, of(cause))));
+    }
+  }
+
+  private static RemovalCause of(KeyGroup.Cause cause) {
+    return switch (cause) {
+      case REMOVED -> RemovalCause.EXPLICIT;
+      case REPLACED -> RemovalCause.REPLACED;
+      case EVICTED -> RemovalCause.EVICTED;
+      case EXPIRED -> RemovalCause.EXPIRED;
+    };
   }
 
   @Override
   public String name() {
-    return namespace.name();
+    return namespace.name;
   }
 
   @Override
   public @Nullable V getIfPresent(K key) {
-    return store.lookUp(namespace.encode(key));
+    return reads.lookUp(namespace.encode(key), null);
   }
 
   @Override
   public CompletableFuture<@Nullable V> getIfPresentAsync(K key) {
     Lookup<K, V> lookup = lookup(key);
-    return store.lookUpAllAsync(List.of(lookup)).thenApply(unused -> lookup.value);
+    return reads.lookUpAllAsync(List.of(lookup)).thenApply(unused -> lookup.value);
   }
 
   @Override
   public Map<K, V> getAllPresent(Iterable<? extends K> keys) {
     List<Lookup<K, V>> lookups = lookups(keys);
-    store.lookUpAll(lookups);
+    reads.lookUpAll(lookups);
     return values(lookups);
   }
 
   @Override
   public CompletableFuture<Map<K, V>> getAllPresentAsync(Iterable<? extends K> keys) {
     List<Lookup<K, V>> lookups = lookups(keys);
-    return store.lookUpAllAsync(lookups).thenApply(unused -> values(lookups));
+    return reads.lookUpAllAsync(lookups).thenApply(unused -> values(lookups));
   }
 
   @Override
   public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
     Objects.requireNonNull(loader, "loader is null");
     Lookup<K, V> lookup = lookup(key);
-    lookup.value = store.lookUp(lookup.engineKey);
-    if (lookup.value == null) {
-      LoadRound.load(store, List.of(lookup), keys -> mapOf(key, loader.apply(key)));
+    lookup.value = reads.lookUp(lookup.engineKey, lookup);
+    if (lookup.value == null || lookup.due != null) {
+      load(List.of(lookup), keys -> mapOf(key, loader.apply(key)));
     }
     return lookup.value;
   }
@@ -81,12 +108,10 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
     Objects.requireNonNull(loader, "loader is null");
     Lookup<K, V> lookup = lookup(key);
-    return lookUpAndLoad(
-            List.of(lookup),
-            keys ->
-                Objects.requireNonNull(loader.apply(key), "the loader gave null for a stage")
-                    .thenApply(value -> mapOf(key, value)))
-        .thenApply(unused -> lookup.value);
+    AsyncLoader<K, V, @Nullable V> single =
+        new AsyncLoader<>(keys -> loader.apply(key), value -> mapOf(key, value));
+    return this.<@Nullable V, @Nullable V>lookUpAndLoad(
+        List.of(lookup), single, () -> lookup.value);
   }
 
   @Override
@@ -94,8 +119,8 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
       Iterable<? extends K> keys, Function<? super Set<K>, ? extends Map<K, ? extends V>> loader) {
     Objects.requireNonNull(loader, "loader is null");
     List<Lookup<K, V>> lookups = lookups(keys);
-    store.lookUpAll(lookups);
-    LoadRound.load(store, misses(lookups), loader);
+    reads.lookUpAll(lookups);
+    load(lookups, loader);
     return values(lookups);
   }
 
@@ -105,12 +130,12 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
       Function<? super Set<K>, ? extends CompletionStage<? extends Map<K, ? extends V>>> loader) {
     Objects.requireNonNull(loader, "loader is null");
     List<Lookup<K, V>> lookups = lookups(keys);
-    return lookUpAndLoad(lookups, loader).thenApply(unused -> values(lookups));
+    return lookUpAndLoad(lookups, bulk(loader), () -> values(lookups));
   }
 
   @Override
   public boolean put(K key, V value) {
-    return store.put(namespace.encode(key), value, null);
+    return store.writes.put(keyToWrite(key), key, value, null);
   }
 
   @Override
@@ -119,7 +144,7 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
       invalidate(key);
       throw new NullPointerException("ttl is null");
     }
-    return store.put(namespace.encode(key), value, ttl);
+    return store.writes.put(keyToWrite(key), key, value, ttl);
   }
 
   @Override
@@ -128,8 +153,47 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
   }
 
   @Override
+  public @Nullable V putIfAbsent(K key, V value) {
+    Update<K, V> update = update(key);
+    update.after = Objects.requireNonNull(value, "value is null");
+    return update.run(read -> read.before == null) ? null : update.before;
+  }
+
+  @Override
+  public boolean replace(K key, V expected, V value) {
+    Objects.requireNonNull(expected, "expected is null");
+    Update<K, V> update = update(key);
+    update.after = Objects.requireNonNull(value, "value is null");
+    return update.run(read -> read.found(expected));
+  }
+
+  @Override
+  public boolean remove(K key, V expected) {
+    Objects.requireNonNull(expected, "expected is null");
+    return update(key).run(read -> read.found(expected));
+  }
+
+  @Override
+  public @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+    Objects.requireNonNull(function, "function is null");
+    Update<K, V> update = update(key);
+    boolean unused =
+        update.run(
+            read -> {
+              read.after = function.apply(key, read.before);
+              return true;
+            });
+    return update.after;
+  }
+
+  @Override
   public void invalidate(K key) {
-    store.invalidate(namespace.encode(key));
+    byte[] engineKey = keyToWrite(key);
+    store.engine.remove(engineKey);
+    if (store.front != null) {
+      store.front.forget(engineKey);
+    }
   }
 
   @Override
@@ -139,7 +203,14 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
 
   @Override
   public void invalidateAll() {
-    store.invalidateAll();
+    turns.noteEndOf(namespace.prefix);
+    group.endAll();
+  }
+
+  @Override
+  public void forEach(BiConsumer<? super K, ? super V> visitor) {
+    Objects.requireNonNull(visitor, "visitor is null");
+    group.forEach((engineKey, stored) -> store.coding.decodeEntry(engineKey, stored, visitor));
   }
 
   @Override
@@ -152,37 +223,110 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
     return "ObjectCache[" + name() + "]";
   }
 
-  private CompletableFuture<?> lookUpAndLoad(
-      List<Lookup<K, V>> lookups,
+  /** Loads the misses on this thread, and has the values that are due refreshed on another. */
+  private void load(
+      List<Lookup<K, V>> lookups, Function<? super Set<K>, ? extends Map<K, ? extends V>> loader) {
+    if (store.lifetimes.refreshes()) {
+      Executor executor = store.engine.config().executor().orElseGet(ForkJoinPool::commonPool);
+      refresh(
+          lookups,
+          bulk(
+              keys ->
+                  CompletableFuture.<Map<K, ? extends V>>supplyAsync(
+                      () -> loader.apply(keys), executor)));
+    }
+    LoadRound.load(store, misses(lookups), loader);
+  }
+
+  private <T extends @Nullable Object, R extends @Nullable Object>
+      CompletableFuture<R> lookUpAndLoad(
+          List<Lookup<K, V>> lookups, AsyncLoader<K, V, T> loader, Supplier<R> result) {
+    CompletableFuture<?> lookedUp = reads.lookUpAllAsync(lookups);
+    if (store.lifetimes.refreshes()) {
+      lookedUp = lookedUp.thenRun(() -> refresh(lookups, loader));
+    }
+    if (lookedUp.isDone() && !lookedUp.isCompletedExceptionally() && misses(lookups).isEmpty()) {
+      return CompletableFuture.completedFuture(result.get());
+    }
+    return AsyncCall.start(store, lookedUp, lookups, loader, /* refreshing= */ false, result);
+  }
+
+  private <T extends @Nullable Object> void refresh(
+      List<Lookup<K, V>> lookups, AsyncLoader<K, V, T> loader) {
+    List<Lookup<K, V>> due = new ArrayList<>();
+    for (Lookup<K, V> hit : lookups) {
+      if (hit.due != null) {
+        Lookup<K, V> again = new Lookup<>(hit.key, hit.engineKey);
+        again.due = hit.due;
+        due.add(again);
+      }
+    }
+    if (!due.isEmpty()) {
+      CompletableFuture<?> now = CompletableFuture.completedFuture(due);
+      var unused =
+          AsyncCall.start(store, now, due, loader, /* refreshing= */ true, () -> true)
+              .exceptionally(
+                  failure -> {
+                    refreshFailures.warn("A refresh in \"" + name() + "\" failed", failure);
+                    return false;
+                  });
+    }
+  }
+
+  private AsyncLoader<K, V, Map<K, ? extends V>> bulk(
       Function<? super Set<K>, ? extends CompletionStage<? extends Map<K, ? extends V>>> loader) {
-    return store
-        .lookUpAllAsync(lookups)
-        .thenCompose(unused -> LoadRound.loadAsync(store, misses(lookups), loader));
+    return new AsyncLoader<>(loader, map -> map);
+  }
+
+  private byte[] keyToWrite(K key) {
+    byte[] engineKey = namespace.encode(key);
+    turns.giveWay(engineKey);
+    return engineKey;
+  }
+
+  private Update<K, V> update(K key) {
+    return new Update<>(store, key, namespace.encode(key));
   }
 
   private Lookup<K, V> lookup(K key) {
-    EngineKey engineKey = namespace.encode(key);
-    return new Lookup<>(key, engineKey, store.loads.version(engineKey));
+    return new Lookup<>(key, namespace.encode(key));
   }
 
   private List<Lookup<K, V>> lookups(Iterable<? extends K> keys) {
-    Set<K> distinct = new LinkedHashSet<>();
-    Objects.requireNonNull(keys, "keys is null").forEach(distinct::add);
-    return distinct.stream().map(this::lookup).toList();
+    Objects.requireNonNull(keys, "keys is null");
+    int size = keys instanceof Collection<?> collection ? collection.size() : 0;
+    Set<K> seen = new HashSet<>(capacityFor(size));
+    List<Lookup<K, V>> lookups = new ArrayList<>(size);
+    for (K key : keys) {
+      if (seen.add(key)) {
+        lookups.add(lookup(key));
+      }
+    }
+    return lookups;
   }
 
   private List<Lookup<K, V>> misses(List<Lookup<K, V>> lookups) {
-    return lookups.stream().filter(lookup -> lookup.value == null).toList();
+    List<Lookup<K, V>> misses = new ArrayList<>();
+    for (Lookup<K, V> lookup : lookups) {
+      if (lookup.value == null) {
+        misses.add(lookup);
+      }
+    }
+    return misses;
   }
 
   private Map<K, V> values(List<Lookup<K, V>> lookups) {
-    Map<K, V> values = new LinkedHashMap<>();
+    Map<K, V> values = new LinkedHashMap<>(capacityFor(lookups.size()));
     for (Lookup<K, V> lookup : lookups) {
       if (lookup.value != null) {
         values.put(lookup.key, lookup.value);
       }
     }
     return Collections.unmodifiableMap(values);
+  }
+
+  private static int capacityFor(int entries) {
+    return (int) (entries / 0.75 + 1);
   }
 
   private Map<K, V> mapOf(K key, @Nullable V value) {

@@ -29,8 +29,8 @@ import org.jspecify.annotations.Nullable;
  * lookup decodes an object of its own, unless there is a {@linkplain Builder#front front}.
  *
  * <p>Concurrent misses on a key share one load. A load that fails or gives null is not cached, and
- * neither is one that a write, an invalidation or the engine's {@code clear} overtook. Loaders run under no lock
- * and may call the cache, but not to wait for the key that they are loading.
+ * neither is one that a write, an invalidation or the engine's {@code clear} overtook. Loaders run
+ * under no lock and may call the cache, but not to wait for the key that they are loading.
  *
  * <p>Not for users to implement: it will grow.
  *
@@ -72,8 +72,7 @@ public interface ObjectCache<K, V> {
   /**
    * The key's value, loaded on this thread if it is missing and nobody is loading it. What the
    * loader throws reaches all who wait for it, unless it was interrupted or cancelled: one of them
-   * then loads the key. A value that the engine has no room for is returned
-   * without being cached.
+   * then loads the key. A value that the engine has no room for is returned without being cached.
    *
    * @return null if the loader gave null
    * @throws IllegalStateException if the load would wait for itself
@@ -161,9 +160,9 @@ public interface ObjectCache<K, V> {
   void invalidateAll();
 
   /**
-   * Visits this name's entries in both tiers, as {@link HybridCache#forEach} does: it reads all that
-   * flash holds, and is no access. An entry whose key or value does not decode is left out. The
-   * visitor may call the cache.
+   * Visits this name's entries in both tiers, as {@link HybridCache#forEach} does: it reads all
+   * that flash holds, and is no access. An entry whose key or value does not decode is left out.
+   * The visitor may call the cache.
    */
   void forEach(BiConsumer<? super K, ? super V> visitor);
 
@@ -331,7 +330,18 @@ public interface ObjectCache<K, V> {
 
     /** The object cache. */
     public ObjectCache<K, V> build() {
-      return new TypedCache<>(new Settings<>(engine, namespace, values, allocator, ttl, expireAfter, idleMillis, refreshMillis, frontEntries, listener));
+      return new TypedCache<>(
+          new Settings<>(
+              engine,
+              namespace,
+              values,
+              allocator,
+              ttl,
+              expireAfter,
+              idleMillis,
+              refreshMillis,
+              frontEntries,
+              listener));
     }
   }
 }

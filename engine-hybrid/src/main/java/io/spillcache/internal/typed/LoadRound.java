@@ -142,7 +142,8 @@ final class LoadRound<K, V> {
     for (Claim<K, V> claim : owned) {
       Lookup<K, V> lookup = claim.lookup;
       // A write between the hit and the watch has made a refresh needless.
-      if (refreshing && !store.support.holds(lookup.engineKey, Objects.requireNonNull(lookup.due))) {
+      if (refreshing
+          && !store.support.holds(lookup.engineKey, Objects.requireNonNull(lookup.due))) {
         lookup.due = null;
       }
       if (isWanted(lookup)) {

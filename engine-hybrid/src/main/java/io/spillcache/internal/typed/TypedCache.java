@@ -26,8 +26,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The object cache. A lookup goes to {@link Reads} and its misses to a {@link LoadRound}; a put goes
- * to {@link Writes}; and an atomic operation is an {@link Update}.
+ * The object cache. A lookup goes to {@link Reads} and its misses to a {@link LoadRound}; a put
+ * goes to {@link Writes}; and an atomic operation is an {@link Update}.
  */
 public final class TypedCache<K, V> implements ObjectCache<K, V> {
   private final Namespace<K> namespace;

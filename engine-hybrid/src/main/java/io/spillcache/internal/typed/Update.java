@@ -68,7 +68,9 @@ final class Update<K, V> {
     throw new IllegalStateException("recursive update: a function writes the key that it computes");
   }
 
-  /** Whether the value that was read equals {@code expected}, or is what that would be stored as. */
+  /**
+   * Whether the value that was read equals {@code expected}, or is what that would be stored as.
+   */
   boolean found(V expected) {
     if (before == null || Objects.deepEquals(expected, before)) {
       return before != null;

@@ -6,6 +6,7 @@ import io.spillcache.CacheConfig;
 import io.spillcache.HybridCache;
 import io.spillcache.NvmConfig;
 import io.spillcache.ShutdownStatus;
+import io.spillcache.internal.api.ObjectSupport;
 import io.spillcache.typed.Codec;
 import io.spillcache.typed.Codecs;
 import io.spillcache.typed.ObjectCache;
@@ -14,6 +15,7 @@ import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -53,7 +55,11 @@ abstract class Fixture {
   @AfterEach
   void checkAndStop() {
     try (HybridCache ending = engine) {
-      assertThat(LoadTable.of(ending).size()).as("keys still claimed").isZero();
+      Shared shared = Shared.of((ObjectSupport) ending);
+      assertThat(shared.loads).as("keys still claimed").isEmpty();
+      assertThat(shared.refreshes).as("keys still refreshing").isEmpty();
+      assertThat(shared.turns.size()).as("turns").isZero();
+      until(() -> shared.rescue.size() == 0);
       assertThat(ending.shutDown()).isEqualTo(ShutdownStatus.SUCCESS);
     }
   }
@@ -78,6 +84,15 @@ abstract class Fixture {
 
   static <T> CompletableFuture<T> onThread(Supplier<T> task) {
     return CompletableFuture.supplyAsync(task, runnable -> new Thread(runnable).start());
+  }
+
+  /** Waits for another thread, until the test's time-out. */
+  @SuppressWarnings("ThreadPriorityCheck")
+  static void until(BooleanSupplier condition) {
+    while (!condition.getAsBoolean()) {
+      assertThat(Thread.currentThread().isInterrupted()).as("timed out").isFalse();
+      Thread.yield();
+    }
   }
 
   /** Starts a call, and returns once it is waiting. */

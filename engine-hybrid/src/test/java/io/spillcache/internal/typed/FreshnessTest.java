@@ -4,13 +4,10 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.spillcache.HybridCache;
+import io.spillcache.typed.Codec;
 import io.spillcache.typed.Codecs;
 import io.spillcache.typed.ObjectCache;
-import java.lang.reflect.InvocationHandler;
-import java.lang.reflect.Proxy;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
@@ -28,6 +25,9 @@ class FreshnessTest extends Fixture {
     PUT("newer"),
     INVALIDATE(null),
     INVALIDATE_ALL(null),
+    CLEAR(null),
+    COMPUTE("newer"),
+    COMPUTE_NULL(null),
     FAILED_PUT(null);
 
     final String leaves;
@@ -44,6 +44,9 @@ class FreshnessTest extends Fixture {
       case PUT -> other.put("k", "newer");
       case INVALIDATE -> other.invalidate("k");
       case INVALIDATE_ALL -> other.invalidateAll();
+      case CLEAR -> engine.clear();
+      case COMPUTE -> other.compute("k", (key, value) -> "newer");
+      case COMPUTE_NULL -> other.compute("k", (key, value) -> null);
       case FAILED_PUT -> assertThatThrownBy(() -> other.put("k", "\ud800")).isNotNull();
     }
   }
@@ -77,54 +80,19 @@ class FreshnessTest extends Fixture {
         .containsExactly("older", "newer", "newer", "newer");
   }
 
-  @Test
-  void aLoadThatBeginsDuringAWriteIsNotStored() {
-    EngineKey key = new Namespace<>("test", TEXT).encode("k");
-    CompletableFuture<String> source = new CompletableFuture<>();
-    List<CompletableFuture<String>> loads = new ArrayList<>();
-    LoadTable.of(engine)
-        .write(
-            key,
-            () -> {
-              loads.add(cache.getAsync("k", k -> completedFuture("ends during it")));
-              return loads.add(cache.getAsync("k", k -> source));
-            });
-    source.complete("ends after it");
-
-    assertThat(loads)
-        .map(CompletableFuture::join)
-        .containsExactly("ends during it", "ends after it");
-    assertThat(cache.getIfPresent("k")).isNull();
-  }
-
   @ParameterizedTest
   @EnumSource
-  void aWriteJustBeforeALoadsInsertionWinsAndNobodySeesTheLoad(Write write) {
-    HybridCache real = engine;
-    List<String> seen = new ArrayList<>();
-    InvocationHandler interleaving =
-        (proxy, method, arguments) -> {
-          if (method.getName().equals("equals")) {
-            return arguments[0] instanceof Proxy;
-          }
-          if (!method.getName().equals("insert")) {
-            return method.invoke(real, arguments);
-          }
-          CompletableFuture.runAsync(() -> apply(write), task -> new Thread(task).start()).join();
-          Object inserted = method.invoke(real, arguments);
-          seen.add(cache.getIfPresent("k"));
-          return inserted;
-        };
-    Class<?>[] types = {HybridCache.class};
-    engine = (HybridCache) Proxy.newProxyInstance(types[0].getClassLoader(), types, interleaving);
-    cache = named("test").build();
-
-    assertThat(cache.get("k", key -> "older")).isEqualTo("older");
-    assertThat(seen).containsExactly(write.leaves);
+  void aWriteAfterTheLoaderHasReturnedStillWins(Write write) {
+    Codec<String> interleaving =
+        Codec.of(
+            value -> {
+              apply(write);
+              return TEXT.encode(value);
+            },
+            TEXT::decode);
+    assertThat(ObjectCache.of(engine, "test", TEXT, interleaving).get("k", key -> "older"))
+        .isEqualTo("older");
     assertThat(cache.getIfPresent("k")).isEqualTo(write.leaves);
-    assertThat(real.stats().items()).isEqualTo(write.leaves == null ? 0 : 1);
-    assertThat(cache.stats().decodeFailures()).isZero();
-    engine = real;
   }
 
   private ObjectCache<String, String> withKeyInFront() {
@@ -143,13 +111,6 @@ class FreshnessTest extends Fixture {
     ObjectCache<String, String> fronted = withKeyInFront();
     apply(write);
     assertThat(fronted.getIfPresent("k")).isEqualTo(write.leaves);
-  }
-
-  @Test
-  void theFrontFollowsAClear() {
-    ObjectCache<String, String> fronted = withKeyInFront();
-    engine.clear();
-    assertThat(fronted.getAllPresent(List.of("k"))).isEmpty();
   }
 
   @Test
@@ -231,7 +192,7 @@ class FreshnessTest extends Fixture {
                     onThread(() -> cache.put("k", "from the callback")).join();
                   }
                 }));
-    engine.put(new Namespace<>("test", TEXT).encode("k").bytes, new byte[0]);
+    engine.put(new Namespace<>("test", TEXT).encode("k"), new byte[0]);
     assertThat(cache.get("k", key -> "loaded")).isEqualTo("loaded");
     engine.flush();
     assertThat(cache.getIfPresent("k")).isEqualTo("from the callback");

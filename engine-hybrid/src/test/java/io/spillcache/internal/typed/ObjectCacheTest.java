@@ -89,12 +89,70 @@ class ObjectCacheTest extends Fixture {
   }
 
   @Test
-  void invalidatingAllReachesFlash() {
+  void invalidatingAllReachesFlashWithoutReadingIt() {
     cache.put("spilled", "v");
     spill();
     cache.put("in RAM", "v");
+    long reads = engine.stats().nvmReads();
     cache.invalidateAll();
-    assertThat(cache.getAllPresent(List.of("spilled", "in RAM"))).isEmpty();
+    assertThat(engine.stats().nvmReads()).isEqualTo(reads);
+    cache.put("later", "v");
+    assertThat(cache.getAllPresent(List.of("spilled", "in RAM", "later")))
+        .containsOnlyKeys("later");
+  }
+
+  @Test
+  void invalidatingAllHoldsThroughAStepOfTheClockAndARestart() {
+    CacheConfig.Builder persistent =
+        config().persistence(directory.resolve("state")).sharedMemoryDirectory(directory);
+    restart(persistent);
+    cache.put("spilled", "v");
+    cache.put("expired", "v", Duration.ofSeconds(1));
+    spill();
+    cache.put("in RAM", "v");
+    millis.addAndGet(2000);
+    cache.invalidateAll();
+    millis.addAndGet(-60_000);
+    cache.put("later", "v");
+
+    restart(persistent);
+    assertThat(cache.getAllPresent(List.of("spilled", "expired", "in RAM", "later")))
+        .containsOnlyKeys("later");
+  }
+
+  @Test
+  void thousandsOfNamesAreInvalidatedApart() {
+    List<ObjectCache<String, String>> caches =
+        IntStream.range(0, 3000).mapToObj(i -> named("cache " + i).build()).toList();
+    caches.forEach(each -> each.put("k", each.name()));
+    for (int i = 0; i < caches.size(); i += 2) {
+      caches.get(i).invalidateAll();
+    }
+    for (int i = 0; i < caches.size(); i++) {
+      assertThat(caches.get(i).getIfPresent("k")).isEqualTo(i % 2 == 0 ? null : "cache " + i);
+    }
+  }
+
+  @Test
+  void forEachVisitsThisNamesLiveEntriesInBothTiers() {
+    cache.put("ended", "v");
+    cache.invalidateAll();
+    cache.put("spilled", "1");
+    cache.put("expired", "v", Duration.ofMillis(1));
+    named("tests").build().put("another's", "v");
+    spill();
+    cache.put("in RAM", "2");
+    ObjectCache<byte[], byte[]> raw =
+        ObjectCache.of(engine, "test", Codecs.byteArrays(), Codecs.byteArrays());
+    raw.put(new byte[] {-1}, new byte[] {'v'});
+    raw.put(new byte[] {'k'}, new byte[] {-1});
+    millis.incrementAndGet();
+
+    List<String> visited = new ArrayList<>();
+    cache.forEach((key, value) -> visited.add(key + "=" + value));
+    assertThat(visited).containsExactlyInAnyOrder("spilled=1", "in RAM=2");
+    assertThat(cache.stats().decodeFailures()).isEqualTo(2);
+    assertThat(cache.stats().hits()).isZero();
   }
 
   @Test
@@ -103,6 +161,12 @@ class ObjectCacheTest extends Fixture {
     assertThat(engine.get(HexFormat.of().parseHex("ff04746573746b")))
         .asHexString()
         .matches("B1.{16}76");
+
+    named("test").refreshAfter(Duration.ofDays(1)).build().put("k", "v", Duration.ofMillis(255));
+    assertThat(engine.get(HexFormat.of().parseHex("ff04746573746b")))
+        .asHexString()
+        .matches("B2.{16}000001A3185C5000000001A3185C50FF76");
+    assertThat(cache.getIfPresent("k")).isEqualTo("v");
   }
 
   @Test

@@ -279,6 +279,7 @@ class WaitersTest extends Fixture {
   }
 
   /** Runs out of stack, and takes a step every few frames on the way back. */
+  @SuppressWarnings("InfiniteRecursion")
   private static void descend(
       int depth, Consumer<Integer> step, AtomicInteger steps, AtomicInteger overflows) {
     try {

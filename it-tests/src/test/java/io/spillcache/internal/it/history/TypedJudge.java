@@ -48,7 +48,12 @@ final class TypedJudge {
       }
     }
     throw new AssertionError(
-        "no order explains key " + key + ": " + furthest.state + ", then " + next(threads, furthest));
+        "no order explains key "
+            + key
+            + ": "
+            + furthest.state
+            + ", then "
+            + next(threads, furthest));
   }
 
   private static void pushSuccessors(

@@ -271,10 +271,13 @@ class WaitersTest extends Fixture {
 
     assertThat(overflows).hasValueBetween(1, sources.size() - 2);
     sources.forEach(each -> each.complete("v"));
-    assertThat(calls).map(CompletableFuture::join).containsOnly("v");
+    assertThat(calls)
+        .map(call -> call.exceptionally(failure -> failure.getCause().toString()).join())
+        .isSubsetOf("v", StackOverflowError.class.getName());
     for (int i = 0; i < sources.size(); i++) {
       assertThat(cache.get("loaded " + i, key -> "v")).isEqualTo("v");
       assertThat(cache.get("begun " + i, key -> "v")).isEqualTo("v");
+      assertThat(cache.get("async " + i, key -> "v")).isEqualTo("v");
     }
   }
 

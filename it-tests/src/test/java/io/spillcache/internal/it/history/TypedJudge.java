@@ -16,8 +16,11 @@ import java.util.function.LongPredicate;
  * variable explains, and that keeps each step after all that ended before it began.
  */
 final class TypedJudge {
-  /** The key's value, and the value of a load that may still be stored. */
-  private record State(long value, long loading) {}
+  /**
+   * What a key has. Eviction is no write, so until the next write an update that has read the
+   * {@code evicted} value may still go ahead, and a value that is {@code loading} may be stored.
+   */
+  private record State(long value, long evicted, long loading) {}
 
   /** How many steps of each thread have been put in order, and what they left. */
   private record Position(List<Integer> taken, State state) {}
@@ -32,7 +35,7 @@ final class TypedJudge {
    */
   static void check(Object key, List<List<TypedStep>> threads, LongPredicate evicted) {
     int total = threads.stream().mapToInt(List::size).sum();
-    Position furthest = new Position(Collections.nCopies(threads.size(), 0), new State(0, 0));
+    Position furthest = new Position(Collections.nCopies(threads.size(), 0), new State(0, 0, 0));
     Deque<Position> open = new ArrayDeque<>(List.of(furthest));
     Set<Position> known = new HashSet<>();
     while (!open.isEmpty()) {
@@ -42,7 +45,7 @@ final class TypedJudge {
       } else if (known.add(at)) {
         furthest = steps(at) > steps(furthest) ? at : furthest;
         if (evicted.test(at.state.value)) {
-          open.push(new Position(at.taken, new State(ABSENT, at.state.loading)));
+          open.push(new Position(at.taken, new State(ABSENT, at.state.value, at.state.loading)));
         }
         pushSuccessors(threads, at, open);
       }
@@ -73,13 +76,13 @@ final class TypedJudge {
 
   private static List<State> outcomes(State state, TypedStep step) {
     boolean matches = state.value == step.seen();
-    State written = new State(step.written(), ABSENT);
+    State written = new State(step.written(), ABSENT, ABSENT);
     return switch (step.kind()) {
       case READ -> matches ? List.of(state) : List.of();
       case MISMATCH -> matches ? List.of() : List.of(state);
       case WRITE -> List.of(written);
-      case SWAP -> matches ? List.of(written) : List.of();
-      case BEGIN_LOAD -> List.of(state, new State(state.value, step.written()));
+      case SWAP -> matches || (step.seen() != ABSENT && step.seen() == state.evicted) ? List.of(written) : List.of();
+      case BEGIN_LOAD -> List.of(state, new State(state.value, state.evicted, step.written()));
       case END_LOAD ->
           state.value == ABSENT && state.loading == step.written()
               ? List.of(state, written)

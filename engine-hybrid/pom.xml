@@ -27,6 +27,7 @@
       <artifactId>engine-nvm</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <!-- The release brought it along, so programs written against that may count on it. -->
     <dependency>
       <groupId>com.github.ben-manes.caffeine</groupId>
       <artifactId>caffeine</artifactId>

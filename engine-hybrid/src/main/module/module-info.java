@@ -7,7 +7,6 @@ module io.spillcache {
   requires transitive chronicle.bytes;
   requires transitive org.jspecify;
   requires chronicle.core;
-  requires com.github.benmanes.caffeine;
   requires io.spillcache.internal.core;
   requires io.spillcache.internal.nvm;
   requires io.spillcache.internal.ram;

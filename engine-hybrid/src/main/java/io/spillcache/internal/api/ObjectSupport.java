@@ -1,20 +1,48 @@
 package io.spillcache.internal.api;
 
-import io.spillcache.internal.core.Scheduler;
+import io.spillcache.HybridCache;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** What the engine offers to object caches, beside its public interface. */
 public interface ObjectSupport {
+  /** What object caches keep with their engine. */
+  interface Companion {
+    /** Is called ten times a second. It neither blocks nor runs users' code. */
+    void tick();
+  }
+
+  /** Each of the engine's pools is one. */
+  interface Part {
+    ObjectSupport engine();
+  }
+
+  /** The engine itself, also from behind a proxy such as a framework injects. */
+  static ObjectSupport of(HybridCache cache) {
+    return cache instanceof ObjectSupport engine ? engine : ((Part) cache.pools().get(0)).engine();
+  }
+
   /** The time by which items expire, in milliseconds. It never goes back, across restarts too. */
   long now();
 
-  /** The engine's threads. */
-  Scheduler scheduler();
+  /** The engine's one companion. The first call makes it, from the engine's workers. */
+  Companion companion(Function<Executor, Companion> maker);
 
   /** Begins to watch a key. The caller does not change the array while the watch is open. */
   KeyWatch watch(byte[] key);
 
   /** The group of the keys that begin with {@code prefix}: the mark, the length and the name. */
   KeyGroup group(byte[] prefix);
+
+  /**
+   * As the engine's {@code get}, but the value's first bytes go into {@code start}, and it gives
+   * the rest. A value that is too short for that is given whole, and {@code start} is zeroed.
+   */
+  byte @Nullable [] getRest(byte[] key, byte[] start);
+
+  /** As {@link #getRest} for each key, in a batch. */
+  byte[] @Nullable [] getRests(byte[][] keys, byte[][] starts);
 
   /**
    * Whether RAM holds a live value for the key that begins with {@code start}. If so it counts as a

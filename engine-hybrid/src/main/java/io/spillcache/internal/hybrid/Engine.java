@@ -66,7 +66,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -101,6 +103,7 @@ public final class Engine implements HybridCache, ObjectSupport {
   private final Flush flush;
   private final Shutdown shutdown;
   private final Tick tick;
+  private final AtomicReference<@Nullable Companion> companion = new AtomicReference<>();
 
   private Engine(CacheConfig config, Storage storage, Scheduler scheduler) throws IOException {
     this.config = config;
@@ -186,7 +189,7 @@ public final class Engine implements HybridCache, ObjectSupport {
     try {
       scheduler = seams.scheduler(config.name());
       Engine engine = new Engine(config, storage, scheduler);
-      scheduler.everyTick(engine.tick);
+      scheduler.everyTick(engine::tick);
       scheduler.whenIdle(engine.fills::help);
       started = true;
       return engine;
@@ -197,6 +200,17 @@ public final class Engine implements HybridCache, ObjectSupport {
       if (!started) {
         Optional.ofNullable(scheduler).ifPresent(Scheduler::close);
         storage.abort();
+      }
+    }
+  }
+
+  private void tick() {
+    try {
+      tick.run();
+    } finally {
+      Companion objects = companion.get();
+      if (objects != null) {
+        objects.tick();
       }
     }
   }
@@ -332,7 +346,7 @@ public final class Engine implements HybridCache, ObjectSupport {
   }
 
   private Pool view(int pool) {
-    return new PoolView(pool, pools, poolChanges, writes, storage.ram(), lifecycle);
+    return new PoolView(this, pool, pools, poolChanges, writes, storage.ram(), lifecycle);
   }
 
   @Override
@@ -368,8 +382,9 @@ public final class Engine implements HybridCache, ObjectSupport {
   }
 
   @Override
-  public Scheduler scheduler() {
-    return scheduler;
+  public Companion companion(Function<Executor, Companion> maker) {
+    return Objects.requireNonNull(
+        companion.updateAndGet(known -> known != null ? known : maker.apply(scheduler.workers())));
   }
 
   @Override
@@ -380,6 +395,16 @@ public final class Engine implements HybridCache, ObjectSupport {
   @Override
   public KeyGroup group(byte[] prefix) {
     return new GroupView(prefix, shared.groups(), clearing, this::walk);
+  }
+
+  @Override
+  public byte @Nullable [] getRest(byte[] key, byte[] start) {
+    return reads.getRest(key, start);
+  }
+
+  @Override
+  public byte[] @Nullable [] getRests(byte[][] keys, byte[][] starts) {
+    return batches.getRests(keys, starts);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.spillcache.internal.typed;
 
 import io.spillcache.internal.core.Headroom;
+import io.spillcache.internal.typed.Figures.Figure;
 import io.spillcache.typed.Codec;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -18,13 +19,13 @@ import org.jspecify.annotations.Nullable;
 final class Coding<K, V> {
   private final Namespace<K> namespace;
   private final Codec<V> codec;
-  private final Counters counters;
+  private final Figures figures;
   private final AtomicBoolean warned = new AtomicBoolean();
 
-  Coding(Namespace<K> namespace, Codec<V> codec, Counters counters) {
+  Coding(Namespace<K> namespace, Codec<V> codec, Figures figures) {
     this.namespace = namespace;
     this.codec = codec;
-    this.counters = counters;
+    this.figures = figures;
   }
 
   byte[] encode(V value) {
@@ -38,8 +39,18 @@ final class Coding<K, V> {
 
   /** The value in an envelope, or null if it does not decode. */
   @Nullable V decode(byte[] stored) {
+    return decode(stored, /* wrapped= */ true);
+  }
+
+  /** As {@link #decode(byte[])}, for bytes out of their envelope, which the codec may keep. */
+  @Nullable V decodeBare(byte[] encoded) {
+    return decode(encoded, /* wrapped= */ false);
+  }
+
+  private @Nullable V decode(byte[] bytes, boolean wrapped) {
     try {
-      return Objects.requireNonNull(codec.decode(Envelope.unwrap(stored)), "the codec gave null");
+      return Objects.requireNonNull(
+          codec.decode(wrapped ? Envelope.unwrap(bytes) : bytes), "the codec gave null");
     } catch (Exception | LinkageError | AssertionError | OutOfMemoryError | StackOverflowError e) {
       failed("value", e);
       return null;
@@ -64,7 +75,7 @@ final class Coding<K, V> {
   private void failed(String role, Throwable failure) {
     // If it is the caller who has used up the stack, the bytes are not to blame.
     Headroom.toBegin();
-    counters.decodeFailures.increment();
+    figures.count(Figure.DECODE_FAILURES);
     System.getLogger("io.spillcache")
         .log(
             warned.getAndSet(true) ? Level.DEBUG : Level.WARNING,

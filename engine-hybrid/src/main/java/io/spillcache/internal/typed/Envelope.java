@@ -60,6 +60,18 @@ final class Envelope {
     return Arrays.copyOfRange(stored, headerSize(stored), stored.length);
   }
 
+  /** The whole of a value that was read in two parts. */
+  static byte[] join(byte[] start, byte[] rest) {
+    byte[] stored = Arrays.copyOf(start, start.length + rest.length);
+    System.arraycopy(rest, 0, stored, start.length, rest.length);
+    return stored;
+  }
+
+  /** Whether two values, of any layout, come from one write. */
+  static boolean isSameWrite(byte[] one, byte[] other) {
+    return Arrays.equals(Arrays.copyOf(one, PLAIN_SIZE), Arrays.copyOf(other, PLAIN_SIZE));
+  }
+
   /** The header alone, which may be the same array. */
   static byte[] header(byte[] header) {
     int size = headerSize(header);
@@ -68,6 +80,10 @@ final class Envelope {
 
   static int headerSize(byte[] header) {
     return isTimed(header) ? TIMED_SIZE : PLAIN_SIZE;
+  }
+
+  static boolean isPlain(byte[] header) {
+    return header[0] == PLAIN;
   }
 
   static boolean isTimed(byte[] header) {

@@ -1,6 +1,7 @@
 package io.spillcache.internal.typed;
 
 import io.spillcache.internal.core.Headroom;
+import io.spillcache.internal.typed.Figures.Figure;
 import java.io.InterruptedIOException;
 import java.nio.channels.ClosedByInterruptException;
 import java.util.ArrayList;
@@ -13,7 +14,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ConcurrentMap;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -181,7 +181,7 @@ final class LoadRound<K, V> {
 
   void publish(Strand strand, Map<K, ? extends V> loaded) {
     Objects.requireNonNull(loaded, "the loader gave null for a map");
-    endLoading(store.counters.loadSuccesses);
+    endLoading(Figure.LOAD_SUCCESSES);
     call.worker = strand;
     for (Claim<K, V> claim : owned) {
       Lookup<K, V> lookup = claim.lookup;
@@ -218,7 +218,7 @@ final class LoadRound<K, V> {
           owned.get(i).load.failure = owned.get(i).lookup.value == null ? failure : null;
         }
       }
-      endLoading(store.counters.loadFailures);
+      endLoading(Figure.LOAD_FAILURES);
     } finally {
       waiters = call.end();
     }
@@ -240,11 +240,11 @@ final class LoadRound<K, V> {
     return false;
   }
 
-  private void endLoading(LongAdder result) {
+  private void endLoading(Figure result) {
     if (loading) {
       loading = false;
-      result.increment();
-      store.counters.loadNanos.add(System.nanoTime() - startNanos);
+      store.figures.count(result);
+      store.figures.add(Figure.LOAD_NANOS, System.nanoTime() - startNanos);
     }
   }
 

@@ -12,7 +12,7 @@ final class Lookup<K, V> {
   /** The header of a value that was found due for a refresh. */
   byte @Nullable [] due;
 
-  /** A stored value that did not decode, and need not be tried again. */
+  /** At least the header of a value that did not decode, and need not be tried again. */
   byte @Nullable [] undecodable;
 
   /** Whether waiting for another's load of the key would never end. */

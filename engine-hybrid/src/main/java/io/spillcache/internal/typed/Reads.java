@@ -1,6 +1,8 @@
 package io.spillcache.internal.typed;
 
 import io.spillcache.HybridCache;
+import io.spillcache.internal.api.ObjectSupport;
+import io.spillcache.internal.typed.Figures.Figure;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -10,32 +12,54 @@ import org.jspecify.annotations.Nullable;
 /** Gets an object cache's values out of its front and the engine. */
 final class Reads<K, V> {
   private final HybridCache engine;
+  private final ObjectSupport support;
   private final Coding<K, V> coding;
   private final Lifetimes<K, V> lifetimes;
   private final @Nullable Front<V> front;
-  private final Counters counters;
+  private final Figures figures;
 
   Reads(
       HybridCache engine,
+      ObjectSupport support,
       Coding<K, V> coding,
       Lifetimes<K, V> lifetimes,
       @Nullable Front<V> front,
-      Counters counters) {
+      Figures figures) {
     this.engine = engine;
+    this.support = support;
     this.coding = coding;
     this.lifetimes = lifetimes;
     this.front = front;
-    this.counters = counters;
+    this.figures = figures;
   }
 
   /** Looks a key up, and counts a hit or a miss. What else it learns goes into {@code notes}. */
   @Nullable V lookUp(byte[] key, @Nullable Lookup<K, V> notes) {
     V value = fromFront(key, notes);
     if (value == null) {
-      value = found(key, engine.get(key), notes);
-      (value == null ? counters.misses : counters.engineHits).increment();
+      value = read(key, notes);
+      figures.count(value == null ? Figure.MISSES : Figure.ENGINE_HITS);
     }
     return value;
+  }
+
+  /** A plain value's bytes are copied once, from the engine's memory into the codec's array. */
+  private @Nullable V read(byte[] key, @Nullable Lookup<K, V> notes) {
+    if (lifetimes.isTimed()) {
+      return found(key, engine.get(key), notes);
+    }
+    byte[] header = new byte[Envelope.PLAIN_SIZE];
+    return found(key, header, support.getRest(key, header), notes);
+  }
+
+  private @Nullable V found(
+      byte[] key, byte[] header, byte @Nullable [] rest, @Nullable Lookup<K, V> notes) {
+    if (rest == null || isUndecodable(header, notes)) {
+      return null;
+    }
+    return Envelope.isPlain(header)
+        ? decoded(key, header, coding.decodeBare(rest), notes)
+        : found(key, Envelope.join(header, rest), notes);
   }
 
   /** As {@link #lookUp}, for each lookup, which is given its value. */
@@ -52,8 +76,21 @@ final class Reads<K, V> {
 
   /** Gives each lookup what the engine has, without counting hits and misses. */
   void readAll(List<Lookup<K, V>> lookups) {
-    if (!lookups.isEmpty()) {
-      foundAll(lookups, engine.getAll(engineKeys(lookups)));
+    if (lookups.isEmpty()) {
+      return;
+    } else if (lifetimes.isTimed()) {
+      foundAll(lookups, engine.getAll(Arrays.asList(engineKeys(lookups))));
+      return;
+    }
+    byte[][] keys = engineKeys(lookups);
+    byte[][] headers = new byte[keys.length][];
+    for (int i = 0; i < keys.length; i++) {
+      headers[i] = new byte[Envelope.PLAIN_SIZE];
+    }
+    byte[] @Nullable [] rests = support.getRests(keys, headers);
+    for (int i = 0; i < keys.length; i++) {
+      Lookup<K, V> lookup = lookups.get(i);
+      lookup.value = found(keys[i], headers[i], rests[i], lookup);
     }
   }
 
@@ -66,13 +103,15 @@ final class Reads<K, V> {
           .getAsync(only.engineKey)
           .thenAccept(stored -> only.value = found(only.engineKey, stored, only));
     }
-    return engine.getAllAsync(engineKeys(lookups)).thenAccept(found -> foundAll(lookups, found));
+    return engine
+        .getAllAsync(Arrays.asList(engineKeys(lookups)))
+        .thenAccept(found -> foundAll(lookups, found));
   }
 
-  private List<byte[]> engineKeys(List<Lookup<K, V>> lookups) {
-    List<byte[]> keys = new ArrayList<>(lookups.size());
-    for (Lookup<K, V> lookup : lookups) {
-      keys.add(lookup.engineKey);
+  private byte[][] engineKeys(List<Lookup<K, V>> lookups) {
+    byte[][] keys = new byte[lookups.size()][];
+    for (int i = 0; i < keys.length; i++) {
+      keys[i] = lookups.get(i).engineKey;
     }
     return keys;
   }
@@ -89,8 +128,8 @@ final class Reads<K, V> {
     for (Lookup<K, V> lookup : lookups) {
       hits += lookup.value == null ? 0 : 1;
     }
-    counters.engineHits.add(hits);
-    counters.misses.add(lookups.size() - hits);
+    figures.add(Figure.ENGINE_HITS, hits);
+    figures.add(Figure.MISSES, lookups.size() - hits);
   }
 
   private List<Lookup<K, V>> notInFront(List<Lookup<K, V>> lookups) {
@@ -108,27 +147,36 @@ final class Reads<K, V> {
   }
 
   private @Nullable V fromFront(byte[] key, @Nullable Lookup<K, V> notes) {
-    Front.Decoded<V> decoded = front == null ? null : front.get(key);
+    FrontTable.Entry<V> decoded = front == null ? null : front.get(key);
     if (decoded == null) {
       return null;
     }
-    counters.frontHits.increment();
+    figures.count(Figure.FRONT_HITS);
     accessed(key, decoded.header, notes);
     return decoded.value;
   }
 
   private @Nullable V found(byte[] key, byte @Nullable [] stored, @Nullable Lookup<K, V> notes) {
-    if (stored == null || (notes != null && Arrays.equals(stored, notes.undecodable))) {
-      return null;
-    }
-    V value = coding.decode(stored);
+    return stored == null || isUndecodable(stored, notes)
+        ? null
+        : decoded(key, stored, coding.decode(stored), notes);
+  }
+
+  private boolean isUndecodable(byte[] header, @Nullable Lookup<K, V> notes) {
+    return notes != null
+        && notes.undecodable != null
+        && Envelope.isSameWrite(header, notes.undecodable);
+  }
+
+  private @Nullable V decoded(
+      byte[] key, byte[] header, @Nullable V value, @Nullable Lookup<K, V> notes) {
     if (value != null) {
-      accessed(key, stored, notes);
+      accessed(key, header, notes);
       if (front != null) {
-        front.offer(key, stored, value);
+        front.offer(key, header, value);
       }
     } else if (notes != null) {
-      notes.undecodable = stored;
+      notes.undecodable = header;
     }
     return value;
   }

@@ -1,17 +1,12 @@
 package io.spillcache.internal.typed;
 
 import io.spillcache.internal.api.ObjectSupport;
-import java.lang.ref.WeakReference;
-import java.util.Map;
-import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
+import java.util.concurrent.Executor;
 
 /** What all the object caches on one engine have in common. */
-final class Shared {
-  /** The values are weak because a load leads to its engine, whose tick keeps them alive. */
-  private static final Map<ObjectSupport, WeakReference<Shared>> BY_ENGINE = new WeakHashMap<>();
-
+final class Shared implements ObjectSupport.Companion {
   final ConcurrentMap<EngineKey, Load> loads = new ConcurrentHashMap<>();
 
   /** Apart from the loads, so that no miss waits for a refresh that is stuck in a queue. */
@@ -20,22 +15,16 @@ final class Shared {
   final Turns turns = new Turns();
   final Rescue rescue;
 
-  private Shared(ObjectSupport engine) {
-    rescue = new Rescue(engine.scheduler().workers());
+  private Shared(Executor workers) {
+    rescue = new Rescue(workers);
   }
 
-  static synchronized Shared of(ObjectSupport engine) {
-    WeakReference<Shared> known = BY_ENGINE.get(engine);
-    Shared shared = known == null ? null : known.get();
-    if (shared == null) {
-      shared = new Shared(engine);
-      engine.scheduler().everyTick(shared::tick);
-      BY_ENGINE.put(engine, new WeakReference<>(shared));
-    }
-    return shared;
+  static Shared of(ObjectSupport engine) {
+    return (Shared) engine.companion(Shared::new);
   }
 
-  private void tick() {
+  @Override
+  public void tick() {
     rescue.sweep();
   }
 }

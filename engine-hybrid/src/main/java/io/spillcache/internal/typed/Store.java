@@ -9,7 +9,7 @@ final class Store<K, V> {
   final HybridCache engine;
   final ObjectSupport support;
   final Shared shared;
-  final Counters counters = new Counters();
+  final Figures figures = new Figures();
   final Coding<K, V> coding;
   final Lifetimes<K, V> lifetimes;
   final @Nullable Front<V> front;
@@ -18,12 +18,12 @@ final class Store<K, V> {
 
   Store(Settings<K, V> settings) {
     engine = settings.engine();
-    support = (ObjectSupport) engine;
+    support = ObjectSupport.of(engine);
     shared = Shared.of(support);
-    coding = new Coding<>(settings.namespace(), settings.values(), counters);
+    coding = new Coding<>(settings.namespace(), settings.values(), figures);
     lifetimes = new Lifetimes<>(settings, support);
     front = settings.frontEntries() == 0 ? null : new Front<>(support, settings.frontEntries());
-    reads = new Reads<>(engine, coding, lifetimes, front, counters);
-    writes = new Writes<>(settings, coding, lifetimes, counters);
+    reads = new Reads<>(engine, support, coding, lifetimes, front, figures);
+    writes = new Writes<>(settings, coding, lifetimes, figures);
   }
 }

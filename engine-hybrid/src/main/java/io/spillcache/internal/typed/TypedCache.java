@@ -5,11 +5,7 @@ import io.spillcache.internal.core.ThrottledLog;
 import io.spillcache.typed.ObjectCache;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Collections;
-import java.util.HashSet;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -81,15 +77,15 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
 
   @Override
   public Map<K, V> getAllPresent(Iterable<? extends K> keys) {
-    List<Lookup<K, V>> lookups = lookups(keys);
-    reads.lookUpAll(lookups);
-    return values(lookups);
+    Batch<K, V> batch = new Batch<>(namespace, keys);
+    reads.lookUpAll(batch.lookups);
+    return batch.result();
   }
 
   @Override
   public CompletableFuture<Map<K, V>> getAllPresentAsync(Iterable<? extends K> keys) {
-    List<Lookup<K, V>> lookups = lookups(keys);
-    return reads.lookUpAllAsync(lookups).thenApply(unused -> values(lookups));
+    Batch<K, V> batch = new Batch<>(namespace, keys);
+    return reads.lookUpAllAsync(batch.lookups).thenApply(unused -> batch.result());
   }
 
   @Override
@@ -118,10 +114,10 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
   public Map<K, V> getAll(
       Iterable<? extends K> keys, Function<? super Set<K>, ? extends Map<K, ? extends V>> loader) {
     Objects.requireNonNull(loader, "loader is null");
-    List<Lookup<K, V>> lookups = lookups(keys);
-    reads.lookUpAll(lookups);
-    load(lookups, loader);
-    return values(lookups);
+    Batch<K, V> batch = new Batch<>(namespace, keys);
+    reads.lookUpAll(batch.lookups);
+    load(batch.lookups, loader);
+    return batch.result();
   }
 
   @Override
@@ -129,8 +125,8 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
       Iterable<? extends K> keys,
       Function<? super Set<K>, ? extends CompletionStage<? extends Map<K, ? extends V>>> loader) {
     Objects.requireNonNull(loader, "loader is null");
-    List<Lookup<K, V>> lookups = lookups(keys);
-    return lookUpAndLoad(lookups, bulk(loader), () -> values(lookups));
+    Batch<K, V> batch = new Batch<>(namespace, keys);
+    return lookUpAndLoad(batch.lookups, bulk(loader), batch::result);
   }
 
   @Override
@@ -205,6 +201,9 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
   public void invalidateAll() {
     turns.noteEndOf(namespace.prefix);
     group.endAll();
+    if (store.front != null) {
+      store.front.forgetAll();
+    }
   }
 
   @Override
@@ -215,7 +214,7 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
 
   @Override
   public Stats stats() {
-    return store.counters.snapshot();
+    return store.figures.snapshot();
   }
 
   @Override
@@ -292,19 +291,6 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
     return new Lookup<>(key, namespace.encode(key));
   }
 
-  private List<Lookup<K, V>> lookups(Iterable<? extends K> keys) {
-    Objects.requireNonNull(keys, "keys is null");
-    int size = keys instanceof Collection<?> collection ? collection.size() : 0;
-    Set<K> seen = new HashSet<>(capacityFor(size));
-    List<Lookup<K, V>> lookups = new ArrayList<>(size);
-    for (K key : keys) {
-      if (seen.add(key)) {
-        lookups.add(lookup(key));
-      }
-    }
-    return lookups;
-  }
-
   private List<Lookup<K, V>> misses(List<Lookup<K, V>> lookups) {
     List<Lookup<K, V>> misses = new ArrayList<>();
     for (Lookup<K, V> lookup : lookups) {
@@ -313,20 +299,6 @@ public final class TypedCache<K, V> implements ObjectCache<K, V> {
       }
     }
     return misses;
-  }
-
-  private Map<K, V> values(List<Lookup<K, V>> lookups) {
-    Map<K, V> values = new LinkedHashMap<>(capacityFor(lookups.size()));
-    for (Lookup<K, V> lookup : lookups) {
-      if (lookup.value != null) {
-        values.put(lookup.key, lookup.value);
-      }
-    }
-    return Collections.unmodifiableMap(values);
-  }
-
-  private static int capacityFor(int entries) {
-    return (int) (entries / 0.75 + 1);
   }
 
   private Map<K, V> mapOf(K key, @Nullable V value) {

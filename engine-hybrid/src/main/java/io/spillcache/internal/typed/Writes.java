@@ -6,6 +6,7 @@ import io.spillcache.HybridCache;
 import io.spillcache.internal.api.KeyWatch;
 import io.spillcache.internal.api.KeyWatch.Outcome;
 import io.spillcache.internal.api.Ttl;
+import io.spillcache.internal.typed.Figures.Figure;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -15,17 +16,16 @@ final class Writes<K, V> {
   private final Allocator pool;
   private final Coding<K, V> coding;
   private final Lifetimes<K, V> lifetimes;
-  private final Counters counters;
+  private final Figures figures;
   private final int maxValueSize;
 
-  Writes(
-      Settings<K, V> settings, Coding<K, V> coding, Lifetimes<K, V> lifetimes, Counters counters) {
+  Writes(Settings<K, V> settings, Coding<K, V> coding, Lifetimes<K, V> lifetimes, Figures figures) {
     engine = settings.engine();
     pool = settings.pool();
     maxValueSize = engine.maxValueSize();
     this.coding = coding;
     this.lifetimes = lifetimes;
-    this.counters = counters;
+    this.figures = figures;
   }
 
   /** Stores a value, with its usual life if {@code ttl} is null, or else removes the older one. */
@@ -51,7 +51,7 @@ final class Writes<K, V> {
     Duration first = lifetimes.firstTtl(life);
     boolean done = first == null ? pool.put(engineKey, stored) : pool.put(engineKey, stored, first);
     if (done) {
-      counters.puts.increment();
+      figures.count(Figure.PUTS);
     }
     return done;
   }
@@ -78,7 +78,7 @@ final class Writes<K, V> {
       outcome = remove(watch);
     }
     if (outcome != Outcome.DONE) {
-      counters.discardedLoads.increment();
+      figures.count(Figure.DISCARDED_LOADS);
     }
     return stored;
   }
@@ -89,7 +89,7 @@ final class Writes<K, V> {
     }
     Outcome outcome = watch.put(pool, stored, lifetimes.firstTtl(life));
     if (outcome == Outcome.DONE) {
-      counters.puts.increment();
+      figures.count(Figure.PUTS);
     }
     return outcome;
   }

@@ -15,6 +15,7 @@ import io.spillcache.typed.Codec;
 import io.spillcache.typed.Codecs;
 import io.spillcache.typed.ObjectCache;
 import java.io.IOException;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,6 +26,8 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ObjectCacheTest extends Fixture {
   @Test
@@ -202,6 +205,57 @@ class ObjectCacheTest extends Fixture {
           .containsExactlyElementsOf(keys.subList(expired, 4));
       millis.addAndGet(10);
     }
+  }
+
+  @Test
+  void anEngineBehindAProxyIsTheSameEngine() {
+    Class<?>[] types = {HybridCache.class};
+    HybridCache proxy =
+        (HybridCache)
+            Proxy.newProxyInstance(
+                types[0].getClassLoader(),
+                types,
+                (self, method, arguments) -> method.invoke(engine, arguments));
+    CompletableFuture<String> source = new CompletableFuture<>();
+    CompletableFuture<String> load =
+        ObjectCache.of(proxy, "test", TEXT, TEXT).getAsync("k", key -> source);
+    CompletableFuture<String> joined = cache.getAsync("k", Fixture::unexpected);
+    source.complete("v");
+    assertThat(List.of(load.join(), joined.join(), cache.getIfPresent("k"))).containsOnly("v");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void theReleasesValuesReadAndOtherBytesAreAMiss(boolean onFlash) {
+    HexFormat hex = HexFormat.of();
+    Map.of(
+            "61",
+            "b1010203040506070876",
+            "62",
+            "b10102030405060708",
+            "63",
+            "b0010203040506070876",
+            "64",
+            "b176",
+            "65",
+            "b2010203040506070876",
+            "66",
+            "")
+        .forEach(
+            (key, value) -> engine.put(hex.parseHex("ff0474657374" + key), hex.parseHex(value)));
+    List<String> keys = List.of("a", "b", "c", "d", "e", "f");
+    Map<String, String> expected = Map.of("a", "v", "b", "");
+    if (onFlash) {
+      spill();
+    }
+    assertThat(cache.getAllPresent(keys)).isEqualTo(expected);
+    if (onFlash) {
+      spill();
+    }
+    keys.forEach(key -> assertThat(cache.getIfPresent(key)).isEqualTo(expected.get(key)));
+    assertThat(named("test").expireAfterAccess(Duration.ofDays(1)).build().getAllPresent(keys))
+        .isEqualTo(expected);
+    assertThat(cache.stats().decodeFailures()).isEqualTo(8);
   }
 
   @Test

@@ -60,8 +60,11 @@ public final class Reader {
     return UNSURE;
   }
 
-  /** A copy of a value, or null if the key is absent or one must look again under the lock. */
-  public byte @Nullable [] copy(long hash, byte[] key, long bornFrom) {
+  /**
+   * Fills {@code start} with a value's first bytes, and gives a copy of the rest. It is null if the
+   * key is absent, the value is too short, or one must look again under the lock.
+   */
+  public byte @Nullable [] copyRest(long hash, byte[] key, long bornFrom, byte[] start) {
     long sighting = index.locate(hash, key);
     if (sighting == 0) {
       return null;
@@ -70,15 +73,22 @@ public final class Reader {
     int entry = memory.getInt(slot);
     int item = Bucket.item(entry);
     int length = Item.valueLength(memory, item);
-    if (isDead(item, bornFrom) || length == Item.OVERFLOWS || !index.stillValid(sighting)) {
+    if (isDead(item, bornFrom)
+        || length == Item.OVERFLOWS
+        || length < start.length
+        || !index.stillValid(sighting)) {
       return null;
     }
-    byte[] value = memory.getBytes(item + Item.HEADER_BYTES + key.length, length);
+    int value = item + Item.HEADER_BYTES + key.length;
+    if (start.length > 0) {
+      memory.getBytes(value, start, start.length);
+    }
+    byte[] rest = memory.getBytes(value + start.length, length - start.length);
     if (!index.stillValid(sighting)) {
       return null;
     }
     Bucket.touch(memory, slot, entry);
-    return value;
+    return rest;
   }
 
   /** Whether the key certainly has no item, live or dead. */

@@ -62,7 +62,7 @@ public final class Batches {
           "into has %d elements and lengths %d, but each must have one for each of the %d keys"
               .formatted(into.length, lengths.length, keys.length));
     }
-    if (readRam(keys, into, lengths, true) > 0) {
+    if (readRam(keys, into, lengths, true, null) > 0) {
       readFlash(keys, into, lengths, true);
     }
     int hits = 0;
@@ -76,17 +76,32 @@ public final class Batches {
     byte[][] keys = Keys.bytesOf(wanted);
     byte[][] values = new byte[keys.length][];
     int[] lengths = new int[keys.length];
-    if (readRam(keys, values, lengths, false) > 0) {
+    if (readRam(keys, values, lengths, false, null) > 0) {
       readFlash(keys, values, lengths, false);
     }
     return Collections.unmodifiableList(Arrays.asList(values));
+  }
+
+  /** See {@link io.spillcache.internal.api.ObjectSupport#getRests}. */
+  public byte[] @Nullable [] getRests(byte[][] keys, byte[][] starts) {
+    byte[][] rests = new byte[keys.length][];
+    int[] lengths = new int[keys.length];
+    if (readRam(keys, rests, lengths, false, starts) > 0) {
+      readFlash(keys, rests, lengths, false);
+      for (int i = 0; i < keys.length; i++) {
+        if (lengths[i] == RamReads.UNSURE) {
+          rests[i] = Reads.split(rests[i], starts[i]);
+        }
+      }
+    }
+    return rests;
   }
 
   public CompletableFuture<List<byte @Nullable []>> getAllAsync(Collection<?> wanted) {
     byte[][] keys = Keys.bytesOf(wanted);
     byte[][] values = new byte[keys.length][];
     int[] lengths = new int[keys.length];
-    int[] unsure = new int[readRam(keys, values, lengths, false)];
+    int[] unsure = new int[readRam(keys, values, lengths, false, null)];
     for (int i = 0, found = 0; found < unsure.length; i++) {
       if (lengths[i] == RamReads.UNSURE) {
         keys[i] = keys[i].clone(); // The caller may reuse its arrays.
@@ -102,8 +117,10 @@ public final class Batches {
    * Returns how many lengths it leaves {@link RamReads#UNSURE}.
    *
    * @param given whether the arrays for the values are there, or are to be made
+   * @param starts where the first bytes go of the values that are made, if apart
    */
-  private int readRam(byte[][] keys, byte[][] values, int[] lengths, boolean given) {
+  private int readRam(
+      byte[][] keys, byte[][] values, int[] lengths, boolean given, byte @Nullable [][] starts) {
     int slot = (int) Thread.currentThread().getId() % 64 * 16 & (scratches.length() - 1);
     Scratch scratch = scratches.getAndSet(slot, null);
     scratch = scratch != null ? scratch : new Scratch();
@@ -118,7 +135,10 @@ public final class Batches {
         for (int i = from; i < from + count; i++) {
           long hash = scratch.hashes[i - from];
           int length =
-              given ? copyInto(hash, keys[i], values[i]) : copyOut(hash, keys[i], values, i);
+              given
+                  ? copyInto(hash, keys[i], values[i])
+                  : copyOut(
+                      hash, keys[i], starts == null ? RamReads.NO_START : starts[i], values, i);
           lengths[i] = length;
           hits += length >= 0 ? 1 : 0;
           misses += length == RamReads.MISS ? 1 : 0;
@@ -159,9 +179,9 @@ public final class Batches {
         sections.of(hash), hash, key, Objects.requireNonNull(into, "an array of into is null"));
   }
 
-  private int copyOut(long hash, byte[] key, byte[][] values, int index) {
+  private int copyOut(long hash, byte[] key, byte[] start, byte[][] values, int index) {
     Section section = sections.of(hash);
-    byte[] value = ram.copy(section, hash, key);
+    byte[] value = ram.copyRest(section, hash, key, start);
     if (value == null) {
       return section.lacks(hash, key) ? RamReads.MISS : RamReads.UNSURE;
     }

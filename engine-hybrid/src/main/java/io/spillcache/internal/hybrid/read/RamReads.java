@@ -15,6 +15,9 @@ public final class RamReads {
   /** Only a {@link Lookup} can tell. */
   static final int UNSURE = Reader.UNSURE;
 
+  /** The start to ask for, to get a whole value. */
+  static final byte[] NO_START = {};
+
   private final Lifecycle lifecycle;
   private final Groups groups;
   private final boolean ramOnly;
@@ -51,9 +54,9 @@ public final class RamReads {
     return length != Reader.ABSENT || ramOnly || section.lacks(hash, key) ? length : UNSURE;
   }
 
-  /** A copy of a value, or null. */
-  byte @Nullable [] copy(Section section, long hash, byte[] key) {
-    return section.reader.copy(hash, key, groups.bornFrom(key));
+  /** As {@link Reader#copyRest}. */
+  byte @Nullable [] copyRest(Section section, long hash, byte[] key, byte[] start) {
+    return section.reader.copyRest(hash, key, groups.bornFrom(key), start);
   }
 
   boolean startsWith(Section section, long hash, byte[] key, byte[] start) {

@@ -10,6 +10,7 @@ import io.spillcache.internal.hybrid.section.Section;
 import io.spillcache.internal.hybrid.section.Sections;
 import io.spillcache.internal.hybrid.state.Counts;
 import io.spillcache.internal.hybrid.state.Lifecycle;
+import java.util.Arrays;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -111,16 +112,35 @@ public final class Reads {
   public byte @Nullable [] get(byte[] key) {
     long hash = sections.hash(key);
     Section section = sections.of(hash);
-    byte[] value = copy(section, hash, key);
+    byte[] value = copy(section, hash, key, RamReads.NO_START);
     return value != null || isMiss(section, hash, key)
         ? value
         : fills.start(section, hash, key, Want.COPY, Caller.WAITING).awaitValue();
   }
 
+  /** See {@link io.spillcache.internal.api.ObjectSupport#getRest}. */
+  public byte @Nullable [] getRest(byte[] key, byte[] start) {
+    long hash = sections.hash(key);
+    Section section = sections.of(hash);
+    byte[] rest = copy(section, hash, key, start);
+    return rest != null || isMiss(section, hash, key)
+        ? rest
+        : split(fills.start(section, hash, key, Want.COPY, Caller.WAITING).awaitValue(), start);
+  }
+
+  static byte @Nullable [] split(byte @Nullable [] value, byte[] start) {
+    if (value == null || value.length < start.length) {
+      Arrays.fill(start, (byte) 0);
+      return value;
+    }
+    System.arraycopy(value, 0, start, 0, start.length);
+    return Arrays.copyOfRange(value, start.length, value.length);
+  }
+
   public CompletableFuture<byte @Nullable []> getAsync(byte[] key) {
     long hash = sections.hash(key);
     Section section = sections.of(hash);
-    byte[] value = copy(section, hash, key);
+    byte[] value = copy(section, hash, key, RamReads.NO_START);
     if (value != null || isMiss(section, hash, key)) {
       return CompletableFuture.completedFuture(value);
     }
@@ -157,11 +177,11 @@ public final class Reads {
   }
 
   /** A counted RAM hit, or null. */
-  private byte @Nullable [] copy(Section section, long hash, byte[] key) {
+  private byte @Nullable [] copy(Section section, long hash, byte[] key, byte[] start) {
     byte[] value;
     ram.begin();
     try {
-      value = ram.copy(section, hash, key);
+      value = ram.copyRest(section, hash, key, start);
     } finally {
       ram.end();
     }

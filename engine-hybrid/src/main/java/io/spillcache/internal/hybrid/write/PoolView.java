@@ -3,6 +3,7 @@ package io.spillcache.internal.hybrid.write;
 import io.spillcache.Pool;
 import io.spillcache.PoolStats;
 import io.spillcache.WriteHandle;
+import io.spillcache.internal.api.ObjectSupport;
 import io.spillcache.internal.core.Headroom;
 import io.spillcache.internal.hybrid.state.Lifecycle;
 import io.spillcache.internal.hybrid.state.Pools;
@@ -11,8 +12,14 @@ import java.time.Duration;
 
 /** One pool, as users see it. */
 public record PoolView(
-    int number, Pools pools, PoolChanges changes, Writes writes, RamTier ram, Lifecycle lifecycle)
-    implements Pool {
+    ObjectSupport engine,
+    int number,
+    Pools pools,
+    PoolChanges changes,
+    Writes writes,
+    RamTier ram,
+    Lifecycle lifecycle)
+    implements Pool, ObjectSupport.Part {
   private record Figures(long usedBytes, long items, long evictions) implements PoolStats {}
 
   @Override

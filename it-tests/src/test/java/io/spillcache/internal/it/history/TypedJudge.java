@@ -81,7 +81,10 @@ final class TypedJudge {
       case READ -> matches ? List.of(state) : List.of();
       case MISMATCH -> matches ? List.of() : List.of(state);
       case WRITE -> List.of(written);
-      case SWAP -> matches || (step.seen() != ABSENT && step.seen() == state.evicted) ? List.of(written) : List.of();
+      case SWAP ->
+          matches || (step.seen() != ABSENT && step.seen() == state.evicted)
+              ? List.of(written)
+              : List.of();
       case BEGIN_LOAD -> List.of(state, new State(state.value, state.evicted, step.written()));
       case END_LOAD ->
           state.value == ABSENT && state.loading == step.written()

@@ -5,6 +5,8 @@ import io.spillcache.internal.api.Keys;
 import io.spillcache.internal.hybrid.Engine;
 import io.spillcache.internal.persist.Intent;
 import io.spillcache.internal.persist.Seams;
+import io.spillcache.internal.record.Recorder;
+import java.nio.file.Path;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -266,6 +268,25 @@ public interface HybridCache extends Allocator, AutoCloseable {
 
   /** The statistics as of now. */
   CacheStats stats();
+
+  /**
+   * Starts to record a trace for the commands {@code size} and {@code replay}: the lookups, writes
+   * and removes of a share of the keys, with hashes in place of keys and no values. It makes no
+   * caller wait: what cannot be written in time is dropped, and counted in the file. It ends when
+   * the result or the cache is closed, or the file reaches 1 GiB.
+   *
+   * @param file where to write. An earlier recording there is renamed to end in {@code .1}.
+   * @param keyShare from 0.000001 to 1
+   * @throws IllegalArgumentException if the file holds something other than a recording
+   * @throws IllegalStateException if this cache is recording, or another is recording to that file
+   * @throws java.io.UncheckedIOException if the file cannot be written
+   */
+  default AutoCloseable record(Path file, double keyShare) {
+    return record(file, keyShare, Recorder.DEFAULT_MAX_BYTES);
+  }
+
+  /** As {@link #record(Path, double)}, with another limit on the file's size, of at least 4 KiB. */
+  AutoCloseable record(Path file, double keyShare, long maxBytes);
 
   /**
    * Ends the cache, saving a persistent one for {@link #attach}, unless handles are open. Once the

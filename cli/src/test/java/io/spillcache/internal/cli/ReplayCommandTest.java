@@ -53,6 +53,25 @@ class ReplayCommandTest {
   }
 
   @Test
+  void aMovedExpiryHoldsAndIsNoRequest() {
+    String monitor =
+        """
+        100.0 [0 lua] "SET" "a" "v" "EX" "5"
+        100.0 [0 lua] "SET" "b" "v"
+        100.0 [0 lua] "SET" "c" "v" "EX" "5"
+        101.0 [0 lua] "EXPIRE" "a" "60"
+        101.0 [0 lua] "PEXPIREAT" "b" "103000"
+        110.0 [0 lua] "EXPIRE" "c" "60"
+        110.0 [0 lua] "MGET" "a" "a" "a" "b" "c"
+        """;
+    JsonObject replayed = Cli.run(monitor, "replay - --ram 1MiB --nvm 0 --json").json();
+    assertThat(counts(replayed, "requests", "ramHits", "misses")).containsExactly(8, 3, 2);
+    JsonObject sized = Cli.run(monitor, "size - --ram 1MiB --nvm 0 --json").json();
+    assertThat(counts(sized.getAsJsonObject("trace"), "requests")).containsExactly(8);
+    assertThat(sized.get("bestHitRatio").getAsDouble()).isEqualTo(0.6);
+  }
+
+  @Test
   void aKeyWhoseLengthVariesStaysOneKey() {
     String trace =
         "key,key_size,op,size\na,20,set,5\na,30,set,6\na,20,get,6\na,0,delete,0\na,20,get,0\n";

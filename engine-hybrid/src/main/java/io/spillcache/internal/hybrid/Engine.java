@@ -1,5 +1,6 @@
 package io.spillcache.internal.hybrid;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.CacheConfig;
 import io.spillcache.CacheStats;
 import io.spillcache.HybridCache;
@@ -24,6 +25,7 @@ import io.spillcache.internal.hybrid.handle.LeakDetector;
 import io.spillcache.internal.hybrid.life.Audit;
 import io.spillcache.internal.hybrid.life.Flush;
 import io.spillcache.internal.hybrid.life.Reaper;
+import io.spillcache.internal.hybrid.life.Recordings;
 import io.spillcache.internal.hybrid.life.Shutdown;
 import io.spillcache.internal.hybrid.life.Statistics;
 import io.spillcache.internal.hybrid.life.Tick;
@@ -59,6 +61,7 @@ import io.spillcache.internal.persist.Storage;
 import io.spillcache.internal.ram.RamTier;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
@@ -100,6 +103,7 @@ public final class Engine implements HybridCache, ObjectSupport {
   private final Clearing clearing;
   private final PoolChanges poolChanges;
   private final Statistics statistics;
+  private final Recordings recordings;
   private final Flush flush;
   private final Shutdown shutdown;
   private final Tick tick;
@@ -167,13 +171,14 @@ public final class Engine implements HybridCache, ObjectSupport {
             pace,
             config.defaultTtl().orElse(null));
     inserts = new Inserts(sections, shared, rooms, publisher, handles, fills, pace);
-    deletes = new Deletes(sections, handles, fills, pace, clock);
+    deletes = new Deletes(sections, publisher, handles, fills, pace, clock);
     conditionalWrites = new ConditionalWrites(sections, shared, rooms, publisher, writes, pace);
     chaining = new Chaining(handles, rooms, pools, maxChainSize);
-    clearing = new Clearing(sections, shared, pace);
+    clearing = new Clearing(sections, shared, pace, counts);
     poolChanges = new PoolChanges(pools, rooms, clock);
 
     statistics = new Statistics(name, storage, sections, shared, counts, userErrors, leaks);
+    recordings = new Recordings(config, counts, statistics, shared);
     flush = new Flush(shared, new Purge(sections, fills, flash));
     shutdown = new Shutdown(name, storage, scheduler, sections, shared, rooms, fills, flush);
     tick = new Tick(shared, storage, new Reaper(sections, shared), leaks);
@@ -433,18 +438,33 @@ public final class Engine implements HybridCache, ObjectSupport {
   }
 
   @Override
+  public AutoCloseable record(Path file, double keyShare, long maxBytes) {
+    return recordings.start(file, keyShare, maxBytes);
+  }
+
+  @Override
   public ShutdownStatus shutDown() {
-    return shutdown.run(false);
+    return end(false);
   }
 
   @Override
   public void close() {
-    shutdown.run(true);
+    end(true);
+  }
+
+  @CanIgnoreReturnValue
+  private ShutdownStatus end(boolean force) {
+    try {
+      return shutdown.run(force);
+    } finally {
+      recordings.endIfClosed();
+    }
   }
 
   /** Ends the cache as a kill would, for a simulation that runs no threads. */
   public void abandon() {
     shutdown.abandon();
+    recordings.endIfClosed();
   }
 
   /**

@@ -9,8 +9,10 @@ public final class Event {
     MISS,
     WRITE,
     REMOVE,
-    /** Every key was removed. It has no key of its own. */
-    CLEAR;
+    /** Every key of the id's group was removed, or every key at all if that is 0. */
+    CLEAR,
+    /** The key's value was given another time to live. */
+    EXPIRY;
 
     private static final Kind[] ALL = values();
 
@@ -30,7 +32,14 @@ public final class Event {
     boolean hasValue() {
       return this == RAM_HIT || this == FLASH_HIT || this == WRITE;
     }
+
+    boolean hasTtl() {
+      return this == WRITE || this == EXPIRY;
+    }
   }
+
+  /** The bits of an id that stand for the key's object cache, and are 0 for any other key. */
+  public static final int GROUP_MASK = 0xffff;
 
   public Kind kind = Kind.MISS;
 
@@ -42,9 +51,9 @@ public final class Event {
 
   public int keySize;
 
-  /** The bytes of the value that was hit or written. */
+  /** The bytes of the value that was hit or written. An object cache's hit may not tell: 0. */
   public int size;
 
-  /** The milliseconds that a written value lives, or 0 for ever. */
+  /** The milliseconds that the value has to live, or 0 for ever. */
   public long ttl;
 }

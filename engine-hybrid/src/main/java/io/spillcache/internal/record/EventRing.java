@@ -3,7 +3,6 @@ package io.spillcache.internal.record;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.LongAdder;
 
 /**
  * A bounded queue from any thread to one. An offer never waits and allocates nothing: it claims a
@@ -21,7 +20,7 @@ final class EventRing {
   private final long[] words;
   private final int slots;
   private final AtomicLong tail = new AtomicLong();
-  private final LongAdder dropped = new LongAdder();
+  private final AtomicLong dropped = new AtomicLong();
   private volatile long head;
   private long taken;
 
@@ -51,7 +50,7 @@ final class EventRing {
     while (true) {
       long position = tail.get();
       if (position - head >= slots) {
-        dropped.increment();
+        dropped.incrementAndGet();
         return -1;
       } else if (tail.compareAndSet(position, position + 1)) {
         return position;
@@ -82,7 +81,7 @@ final class EventRing {
 
   /** Gives up the oldest event, whose offer an error such as a stack overflow ended half-way. */
   void skip() {
-    dropped.increment();
+    dropped.incrementAndGet();
     taken++;
   }
 
@@ -92,7 +91,7 @@ final class EventRing {
   }
 
   long dropped() {
-    return dropped.sum();
+    return dropped.get();
   }
 
   private int index(long position) {

@@ -1,5 +1,6 @@
 package io.spillcache.internal.record;
 
+import io.spillcache.internal.api.KeyGroup;
 import io.spillcache.internal.core.CacheClock;
 import io.spillcache.internal.core.Wyhash;
 import java.io.IOException;
@@ -36,6 +37,9 @@ public final class Recorder implements AutoCloseable {
     /** The cache's counts since it started. */
     Totals totals();
 
+    /** Tells the cache to start calling. */
+    void attach(Recorder recorder);
+
     /** Tells the cache to stop calling. It may come more than once. */
     void detach(Recorder recorder);
   }
@@ -60,6 +64,9 @@ public final class Recorder implements AutoCloseable {
     RecordingWriter begun = file.isStream() ? null : new RecordingWriter(file, subject, maxBytes);
     thread = new Thread(() -> run(file, begun, subject, maxBytes), "spillcache-recorder");
     thread.setDaemon(true);
+    // The first offer links code, which a caller under a lock could fail to do for want of heap.
+    var unused = new EventRing(Byte.SIZE).offer(Event.Kind.MISS, 0, now(), 0, 0, 0);
+    LockSupport.unpark(null);
     before = source.totals();
   }
 
@@ -76,8 +83,15 @@ public final class Recorder implements AutoCloseable {
       boolean started = false;
       try {
         Recorder recorder = new Recorder(file, subject, maxBytes, clock, source);
-        recorder.thread.start();
-        started = true;
+        source.attach(recorder);
+        try {
+          recorder.thread.start();
+          started = true;
+        } finally {
+          if (!started) {
+            source.detach(recorder);
+          }
+        }
         return recorder;
       } finally {
         if (!started) {
@@ -89,29 +103,45 @@ public final class Recorder implements AutoCloseable {
     }
   }
 
-  /** Notes what happened to a key, if that is in the sample. Call with no lock held. */
-  public void note(Event.Kind kind, byte[] key, int size) {
-    long id = IDS.hash(key, key.length);
-    if (id >>> 1 <= threshold) {
-      offer(kind, id, now(), key.length, size, 0);
+  /** Notes a RAM hit, or with a negative size a miss. It may read the user's clock. */
+  public void lookedUp(byte[] key, int size) {
+    long hash = IDS.hash(key, key.length);
+    if (hash >>> 1 <= threshold) {
+      Event.Kind kind = size < 0 ? Event.Kind.MISS : Event.Kind.RAM_HIT;
+      offer(kind, id(hash, key), now(), key.length, Math.max(0, size), 0);
     }
   }
 
-  /** As {@link #note}, at the latest time that was read: it runs no code of the user's. */
-  public void noteLocked(Event.Kind kind, byte[] key, int size, long ttl) {
-    long id = IDS.hash(key, key.length);
-    if (id >>> 1 <= threshold) {
-      offer(kind, id, clock.latest(), key.length, size, ttl);
+  /**
+   * Notes an event at the latest time that was read, and so may be called under a lock.
+   *
+   * @param expiry when the key's value now ends, or 0 for never
+   */
+  public void note(Event.Kind kind, byte[] key, int size, long expiry) {
+    long hash = IDS.hash(key, key.length);
+    if (hash >>> 1 <= threshold) {
+      long now = clock.latest();
+      offer(
+          kind, id(hash, key), now, key.length, size, expiry == 0 ? 0 : Math.max(1, expiry - now));
     }
   }
 
-  /** Notes that every key was removed. */
-  public void noteClear() {
-    offer(Event.Kind.CLEAR, 0, now(), 0, 0, 0);
+  /** Notes the end of a group's items, or with an empty prefix of all. */
+  public void cleared(byte[] prefix) {
+    offer(Event.Kind.CLEAR, id(0, prefix), clock.latest(), 0, 0, 0);
+  }
+
+  private static long id(long hash, byte[] key) {
+    int prefix = key.length > 2 && key[0] == KeyGroup.MARK ? 2 + Byte.toUnsignedInt(key[1]) : 0;
+    long group =
+        prefix == 0 || prefix > key.length
+            ? 0
+            : 1 + (IDS.hash(key, prefix) >>> 1) % Event.GROUP_MASK;
+    return (hash & ~(long) Event.GROUP_MASK) | group;
   }
 
   private void offer(Event.Kind kind, long id, long time, int keySize, int size, long ttl) {
-    if (ring.offer(kind, id, time, keySize, size, Math.min(ttl, CacheClock.MAX_TIME))) {
+    if (ring.offer(kind, id, time, keySize, size, ttl)) {
       LockSupport.unpark(thread);
     }
   }
@@ -119,7 +149,7 @@ public final class Recorder implements AutoCloseable {
   private long now() {
     try {
       return clock.millis();
-    } catch (RuntimeException usersClock) {
+    } catch (Throwable usersClock) {
       // A call that needs no time must not fail for being recorded.
       return clock.latest();
     }
@@ -181,7 +211,7 @@ public final class Recorder implements AutoCloseable {
     // Nobody may stop this thread but close, and the flag would keep it from parking.
     Thread.interrupted();
     LockSupport.parkNanos(PAUSE_NANOS);
-    // Keeps the latest time fresh for noteLocked.
+    // Keeps the latest time fresh for the events that cannot read it.
     var unused = now();
   }
 

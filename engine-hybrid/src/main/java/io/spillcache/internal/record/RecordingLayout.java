@@ -18,7 +18,7 @@ import java.util.zip.CRC32C;
  * subject  version u8, key share f64, RAM, flash, write budget, items held: u64 each, admission
  * events   ending u8; reads, hits, writes, dropped events: u64 each, since the start; then each
  * event    kind u8, var milliseconds since the block's last event or 1970, id u64, var key size,
- *          var value size if it is a hit or a write, var time to live if it is a write
+ *          var value size if it is a hit or a write, var time to live for a write or an expiry
  * </pre>
  */
 final class RecordingLayout {
@@ -44,10 +44,9 @@ final class RecordingLayout {
     return start.length >= Long.BYTES && ByteBuffer.wrap(start).getLong() == MAGIC;
   }
 
-  /** Frames the block that ends at the buffer's position. */
-  static void seal(ByteBuffer block) {
-    block.putInt(0, block.position() - FRAME_BYTES);
-    block.putInt(Integer.BYTES, checksum(block.array(), block.position()));
+  /** Frames the block that ends at {@code end}. */
+  static void seal(byte[] block, int end) {
+    ByteBuffer.wrap(block).putInt(end - FRAME_BYTES).putInt(checksum(block, end));
   }
 
   static int checksum(byte[] block, int end) {
@@ -82,7 +81,7 @@ final class RecordingLayout {
     if (event.kind.hasValue()) {
       putVar(out, event.size);
     }
-    if (event.kind == Event.Kind.WRITE) {
+    if (event.kind.hasTtl()) {
       putVar(out, event.ttl);
     }
   }
@@ -96,7 +95,7 @@ final class RecordingLayout {
     event.id = in.getLong();
     event.keySize = (int) var(in, HybridCache.MAX_KEY_SIZE);
     event.size = event.kind.hasValue() ? (int) var(in, Integer.MAX_VALUE) : 0;
-    event.ttl = event.kind == Event.Kind.WRITE ? var(in, CacheClock.MAX_TIME) : 0;
+    event.ttl = event.kind.hasTtl() ? var(in, CacheClock.MAX_TIME) : 0;
   }
 
   /** A u64 that is small enough to add up. */

@@ -58,7 +58,7 @@ public final class RecordingWriter {
   }
 
   private void emit() throws IOException {
-    RecordingLayout.seal(block);
+    RecordingLayout.seal(block.array(), block.position());
     out.write(block.array(), 0, block.position());
     room -= block.position();
     block.position(RecordingLayout.EVENTS_OFFSET);

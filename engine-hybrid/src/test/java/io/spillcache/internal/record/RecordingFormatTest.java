@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -25,7 +26,7 @@ class RecordingFormatTest {
     blockEnds.add(out.size());
     Event event = new Event();
     int count = 0;
-    for (Event.Kind kind : Event.Kind.values()) {
+    for (Event.Kind kind : EnumSet.complementOf(EnumSet.of(Event.Kind.EXPIRY))) {
       event.kind = kind;
       event.id = - ++count;
       event.time = count == 4 ? 0 : 1_700_000_000_000L + count;
@@ -35,7 +36,7 @@ class RecordingFormatTest {
       writer.add(event);
       if (count % 2 == 0) {
         writer.write(
-            new Totals(10 * count, count, 1), count, count == 6 ? Ending.CLOSED : Ending.OPEN);
+            new Totals(10L * count, count, 1), count, count == 6 ? Ending.CLOSED : Ending.OPEN);
         blockEnds.add(out.size());
       }
     }

@@ -3,6 +3,7 @@ package io.spillcache.internal.cli.replay;
 import io.spillcache.HybridCache;
 import io.spillcache.ReadHandle;
 import io.spillcache.WriteHandle;
+import io.spillcache.internal.api.ObjectSupport;
 import io.spillcache.internal.cli.trace.Request;
 import it.unimi.dsi.fastutil.longs.Long2LongOpenHashMap;
 import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
@@ -21,6 +22,8 @@ final class Worker {
   private static final int KEY_SIZE_MASK = (1 << (VERSION_SHIFT - KEY_SIZE_SHIFT)) - 1;
   private static final int NO_VALUE = (1 << KEY_SIZE_SHIFT) - 1;
   private static final long NEVER_STORED = NO_VALUE;
+
+  private static final byte[] ANY_VALUE = {};
 
   private record Pending(Request request, ReadHandle handle, long started) {}
 
@@ -59,6 +62,7 @@ final class Worker {
         tally.writes++;
         store(request);
       }
+      case EXPIRE -> expire(request);
       case FILL -> tally.writes++;
       case DELETE -> {
         tally.deletes++;
@@ -141,6 +145,15 @@ final class Worker {
     tally.stores.recordValue(System.nanoTime() - started);
     tally.bytesStored += size;
     latest.put(request.id, version | ((long) key.length << KEY_SIZE_SHIFT) | size);
+  }
+
+  /** As an object cache does it: for an item that is in RAM, which one just used is. */
+  private void expire(Request request) {
+    if (cache instanceof ObjectSupport engine) {
+      long now = engine.now();
+      long expiry = request.ttl == 0 ? Long.MAX_VALUE : now + request.ttl;
+      engine.expireAt(key(request), ANY_VALUE, expiry, request.ttl / 4);
+    }
   }
 
   private void remove(Request request) {

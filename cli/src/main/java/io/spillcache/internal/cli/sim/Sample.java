@@ -39,7 +39,7 @@ public final class Sample {
 
   private static final int MAX_MARKS = 1 << 15;
   private static final double SHRINK = 0.8;
-  private static final Op[] OPS = {Op.READ, Op.WRITE, Op.DELETE};
+  private static final Op[] OPS = {Op.READ, Op.WRITE, Op.DELETE, Op.EXPIRE};
   private static final Outcome[] OUTCOMES = Outcome.values();
   private static final int OP_BITS = 2;
   private static final int TIME_SHIFT = OP_BITS + 2;
@@ -95,7 +95,7 @@ public final class Sample {
       lateRequests += request.time < time - LATE_MILLIS ? 1 : 0;
       longestGap = requests == 0 ? 0 : Math.max(longestGap, request.time - time);
       time = Math.max(time, request.time);
-      if ((requests & markMask) == 0) {
+      if ((requests & markMask) == 0 && (request.op != Op.EXPIRE || marks.isEmpty())) {
         if (marks.size() == MAX_MARKS) {
           marks =
               new ArrayList<>(
@@ -105,12 +105,14 @@ public final class Sample {
         marks.add(new Mark(requests, reads, readBytes, time, kept));
         progress.update(trace.progress(), requests, "request");
       }
-      requests++;
+      requests += request.op == Op.EXPIRE ? 0 : 1;
       if (request.op == Op.READ) {
         reads++;
         readBytes += (double) request.size;
       }
-      if (request.id >>> 1 <= threshold && request.op != Op.FILL) {
+      if (request.id >>> 1 <= threshold
+          && request.op != Op.FILL
+          && (request.op != Op.EXPIRE || numbers.containsKey(request.id))) {
         keep(request, time);
         while (kept >= bounds.requests() || keys >= bounds.keys()) {
           shrink();
@@ -177,7 +179,9 @@ public final class Sample {
     timeOf[kept++] =
         (time << TIME_SHIFT)
             | ((long) first.ordinal() << OP_BITS)
-            | (request.op == Op.READ ? 0 : request.op == Op.WRITE ? 1 : 2);
+            | (request.op == Op.READ
+                ? 0
+                : request.op == Op.WRITE ? 1 : request.op == Op.DELETE ? 2 : 3);
     expires |= request.ttl > 0;
   }
 

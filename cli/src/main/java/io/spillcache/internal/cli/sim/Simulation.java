@@ -74,6 +74,12 @@ public final class Simulation {
       int size = sample.size(i);
       entries.now = sample.time(i);
       Op op = sample.op(i);
+      if (op == Op.EXPIRE) {
+        if (!entries.isExpired(key)) {
+          entries.set(key, entries.size[key], sample.ttl(i));
+        }
+        continue;
+      }
       if (op == Op.DELETE) {
         cache.remove(key);
         continue;

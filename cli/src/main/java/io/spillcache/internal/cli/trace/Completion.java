@@ -10,7 +10,7 @@ import java.util.ArrayDeque;
  *
  * <ul>
  *   <li>An unknown size is the key's last known one, else its next, else {@code --value-size}.
- *   <li>A read with no time to live has that of the key's last write.
+ *   <li>A read with no time to live has that of the key's last write or expiry.
  *   <li>A write that directly follows its key's miss is the service filling its cache. The read
  *       takes its size, and the write becomes a {@link Op#FILL}: a larger cache would not need it.
  * </ul>
@@ -59,7 +59,7 @@ final class Completion {
     first.ttl = Math.max(0, first.ttl);
     request.copyFrom(first);
     spare.add(first);
-    requests++;
+    requests += request.op == Op.EXPIRE ? 0 : 1;
     return true;
   }
 
@@ -75,6 +75,14 @@ final class Completion {
       return;
     }
     ahead.add(request);
+    if (request.op == Op.EXPIRE) {
+      request.size = 0;
+      int slot = memory.find(request.id);
+      if (slot >= 0) {
+        memory.put(request.id, memory.size(slot), request.ttl);
+      }
+      return;
+    }
     Request miss = misses.isEmpty() ? null : misses.remove(request.id);
     if (request.op == Op.DELETE) {
       return;

@@ -9,5 +9,7 @@ public enum Op {
    * The write with which a service followed a miss. It counts as a write and does nothing, since
    * that read fills the cache itself, and only where it misses.
    */
-  FILL
+  FILL,
+  /** Gives a value another time to live. It does not count as a request. */
+  EXPIRE
 }

@@ -3,6 +3,7 @@ package io.spillcache.internal.cli.trace;
 import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.record.Event;
 import io.spillcache.internal.record.RecordingReader;
+import it.unimi.dsi.fastutil.ints.Int2IntOpenHashMap;
 import java.io.IOException;
 import java.io.InputStream;
 
@@ -14,9 +15,11 @@ final class RecordingDecoder implements Decoder {
   private long events;
 
   /**
-   * Changed by a clear, after which every key counts as a new one. Sampling goes by higher bits.
+   * When each group, and at 0 the whole cache, was last cleared. Its keys are new ones after that.
    */
-  private long generation;
+  private final Int2IntOpenHashMap clearedAt = new Int2IntOpenHashMap();
+
+  private int clears;
 
   RecordingDecoder(InputStream in, Notes notes) throws IOException {
     reader = new RecordingReader(in);
@@ -30,7 +33,13 @@ final class RecordingDecoder implements Decoder {
       return -1;
     }
     events++;
-    request.id = event.id ^ (generation & 0xff_ffff);
+    int group = (int) event.id & Event.GROUP_MASK;
+    // Only the low bits change, since sampling goes by the high ones.
+    request.id =
+        event.id
+            ^ (clears == 0
+                ? 0
+                : Math.max(clearedAt.get(0), clearedAt.get(group)) * 0x9E3779B1L & 0xffff_ffffL);
     request.keySize = Math.max(Request.MIN_KEY_SIZE, event.keySize);
     request.time = event.time;
     request.size = event.size;
@@ -41,13 +50,15 @@ final class RecordingDecoder implements Decoder {
       case RAM_HIT, FLASH_HIT -> {
         request.outcome =
             event.kind == Event.Kind.RAM_HIT ? Request.Outcome.RAM_HIT : Request.Outcome.FLASH_HIT;
+        request.size = event.size == 0 && group != 0 ? Request.UNKNOWN : event.size;
         request.ttl = Request.UNKNOWN;
       }
       case MISS -> request.outcome = Request.Outcome.MISS;
       case WRITE -> request.op = Op.WRITE;
+      case EXPIRY -> request.op = Op.EXPIRE;
       case REMOVE -> request.op = Op.DELETE;
       case CLEAR -> {
-        generation++;
+        clearedAt.put(group, ++clears);
         return 0;
       }
     }

@@ -146,10 +146,13 @@ final class RedisRows extends LogRows {
         set(key, arguments.stream().skip(1).mapToLong(Argument::length).sum(), "");
       }
       case "INCR", "DECR", "INCRBY", "DECRBY" -> set(key, Long.BYTES, "");
-      case "EXPIRE", "PEXPIRE", "EXPIREAT", "PEXPIREAT" ->
-          notes.warn(
-              "expire",
-              "EXPIRE and its like are not applied: only a time to live that comes with SET or SETEX is.");
+      case "EXPIRE", "PEXPIRE", "EXPIREAT", "PEXPIREAT" -> {
+        if (count >= 2) {
+          String option =
+              (command.startsWith("P") ? "PX" : "EX") + (command.endsWith("AT") ? "AT" : "");
+          pending.add(new Access("setexpiry", key, "", millis(option, arguments.get(1))));
+        }
+      }
       default -> {}
     }
   }

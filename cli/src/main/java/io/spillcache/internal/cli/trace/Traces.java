@@ -72,7 +72,7 @@ public final class Traces {
       if (settings.ignoreTtl()) {
         request.ttl = 0;
       }
-      requests++;
+      requests += request.op == Op.EXPIRE ? 0 : 1;
       return true;
     }
 

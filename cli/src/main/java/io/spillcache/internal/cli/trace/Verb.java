@@ -19,6 +19,7 @@ enum Verb {
           + " put post patch insert update upsert store create compute merge load refresh",
       "w 0a 2a 8a aa"),
   DELETE(Op.DELETE, "delete del remove invalidate evict unlink getdel purge", ""),
+  EXPIRE(Op.EXPIRE, "", "setexpiry"),
   /** What a cache did by itself, and what asks for no one value. */
   NO_REQUEST(
       null,
@@ -33,6 +34,7 @@ enum Verb {
       Stream.of(verb.words.split(" ", -1)).forEach(word -> WORDS.put(word, verb));
       Stream.of(verb.codes.split(" ", -1)).forEach(code -> CODES.put(code, verb));
     }
+    WORDS.remove("");
     CODES.remove("");
   }
 

@@ -148,7 +148,7 @@ public final class Batches {
       ram.end();
     }
     scratches.setRelease(slot, scratch);
-    counts.lookedUp(hits, misses);
+    counts.lookedUp(keys, lengths, hits, misses);
     return keys.length - hits - misses;
   }
 

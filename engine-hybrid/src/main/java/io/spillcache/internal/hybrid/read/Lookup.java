@@ -49,6 +49,7 @@ final class Lookup extends PendingPin {
   private final AtomicBoolean settled = new AtomicBoolean();
   private final AtomicLong charged = new AtomicLong();
   private int item;
+  private int size = RamReads.MISS;
 
   Lookup(Shared shared, Section section, long hash, byte[] key, Want want) {
     super(shared.scheduler, shared.recovery);
@@ -76,6 +77,7 @@ final class Lookup extends PendingPin {
 
   /** Takes the result from an item in RAM. Inside the section. */
   void take(int found) {
+    size = section.values.length(found);
     if (want == Want.COPY) {
       value = section.values.copy(found);
       return;
@@ -106,10 +108,9 @@ final class Lookup extends PendingPin {
     if (!settled.compareAndSet(false, true)) {
       return false;
     }
-    if (hit && wentToNvm) {
-      shared.counts.hitOnFlash();
-    } else if (want != Want.PROBE) {
-      shared.counts.lookedUp(hit);
+    if (want != Want.PROBE) {
+      shared.counts.settled(
+          key, !hit ? RamReads.MISS : value != null ? value.length : size, wentToNvm);
     }
     return true;
   }

@@ -55,7 +55,7 @@ public final class Reads {
     if (item == RamReads.UNSURE) {
       return handles.reading(section, fills.start(section, hash, key, Want.READ, Caller.ASYNC));
     }
-    counts.lookedUp(item > 0);
+    counts.lookedUp(key, size(section, item));
     return handles.reading(section, Math.max(0, item));
   }
 
@@ -65,9 +65,13 @@ public final class Reads {
     Section section = sections.of(hash);
     int item = pin(section, hash, key, counted);
     if (counted) {
-      counts.lookedUp(item > 0);
+      counts.lookedUp(key, size(section, item));
     }
     return handles.reading(section, Math.max(0, item));
+  }
+
+  private static int size(Section section, int pinned) {
+    return pinned > 0 ? section.values.length(pinned) : RamReads.MISS;
   }
 
   /** An item that it returns is counted as an open handle. */
@@ -105,7 +109,7 @@ public final class Reads {
     if (length == RamReads.UNSURE) {
       return fills.start(section, hash, key, Want.COPY, Caller.WAITING).awaitInto(into);
     }
-    counts.lookedUp(length >= 0);
+    counts.lookedUp(key, length);
     return length;
   }
 
@@ -171,7 +175,7 @@ public final class Reads {
       ram.end();
     }
     if (holds) {
-      counts.lookedUp(true);
+      counts.lookedUp(key, 0); // A recording takes the size from the key's other requests.
     }
     return holds;
   }
@@ -186,7 +190,7 @@ public final class Reads {
       ram.end();
     }
     if (value != null) {
-      counts.lookedUp(true);
+      counts.lookedUp(key, value.length);
     }
     return value;
   }
@@ -201,7 +205,7 @@ public final class Reads {
       ram.end();
     }
     if (miss) {
-      counts.lookedUp(false);
+      counts.lookedUp(key, RamReads.MISS);
     }
     return miss;
   }

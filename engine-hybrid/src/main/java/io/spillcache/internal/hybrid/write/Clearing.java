@@ -4,6 +4,7 @@ import io.spillcache.internal.core.Headroom;
 import io.spillcache.internal.hybrid.callback.Pace;
 import io.spillcache.internal.hybrid.section.Section;
 import io.spillcache.internal.hybrid.section.Sections;
+import io.spillcache.internal.hybrid.state.Counts;
 import io.spillcache.internal.nvm.FlashTier;
 import io.spillcache.internal.ram.Shard;
 import java.io.IOException;
@@ -11,14 +12,18 @@ import java.lang.System.Logger.Level;
 
 /** Ending many items at once: all of them, or a group's. */
 public final class Clearing {
+  private static final byte[] EVERY_KEY = {};
+
   private final Sections sections;
   private final Pace pace;
+  private final Counts counts;
   private final Sections.Shared cache;
 
-  public Clearing(Sections sections, Sections.Shared cache, Pace pace) {
+  public Clearing(Sections sections, Sections.Shared cache, Pace pace, Counts counts) {
     this.sections = sections;
     this.cache = cache;
     this.pace = pace;
+    this.counts = counts;
   }
 
   /** Flash goes first and takes no spills meanwhile, so no item can move behind the sweep. */
@@ -28,6 +33,7 @@ public final class Clearing {
     int[] scratch = new int[Shard.MAX_ITEMS_AROUND];
     cache.clears().begin();
     try {
+      counts.cleared(EVERY_KEY);
       FlashTier flash = cache.flash();
       if (flash != null) {
         clearFlash(flash);
@@ -82,6 +88,7 @@ public final class Clearing {
     cache.lifecycle().beginVisit();
     try {
       cache.groups().end(prefix, () -> flash == null ? 0 : flash.head());
+      counts.cleared(prefix);
     } catch (IOException unsaved) {
       cache.lifecycle().checkOpen();
       clear();

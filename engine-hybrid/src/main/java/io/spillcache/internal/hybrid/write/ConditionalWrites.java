@@ -72,7 +72,7 @@ public final class ConditionalWrites {
         if (before == 0 || next < before || next / slack != before / slack) {
           section.dropFlashCopy(item, hash);
         }
-        section.shard.setExpiry(item, next);
+        publisher.setExpiry(section, item, key, next);
       }
     } finally {
       section.leave();
@@ -138,7 +138,7 @@ public final class ConditionalWrites {
       try {
         intact = isIntact();
         if (intact) {
-          Publisher.remove(section, hash, key);
+          publisher.remove(section, hash, key);
         }
       } finally {
         section.leave();

@@ -18,13 +18,21 @@ import io.spillcache.internal.ram.Item;
 /** Removing one item from both tiers, by its key or by a handle. */
 public final class Deletes {
   private final Sections sections;
+  private final Publisher publisher;
   private final Handles handles;
   private final Fills fills;
   private final Pace pace;
   private final CacheClock clock;
 
-  public Deletes(Sections sections, Handles handles, Fills fills, Pace pace, CacheClock clock) {
+  public Deletes(
+      Sections sections,
+      Publisher publisher,
+      Handles handles,
+      Fills fills,
+      Pace pace,
+      CacheClock clock) {
     this.sections = sections;
+    this.publisher = publisher;
     this.handles = handles;
     this.fills = fills;
     this.pace = pace;
@@ -42,7 +50,7 @@ public final class Deletes {
       // The time only tells how the item ends. It must go even if the user's clock throws.
       section.enter();
       try {
-        removed = Publisher.remove(section, hash, key);
+        removed = publisher.remove(section, hash, key);
       } finally {
         section.leave();
       }
@@ -64,10 +72,11 @@ public final class Deletes {
     try (Handle held = argument.retainItem()) {
       Section section = held.section;
       int item = held.item();
+      byte[] key = held.key();
       section.enter();
       try {
         return Item.isLinked(section.memory, item)
-            && Publisher.remove(section, section.shard.hashOf(item), item);
+            && publisher.remove(section, section.shard.hashOf(item), key, item);
       } finally {
         section.leave();
       }
@@ -88,11 +97,12 @@ public final class Deletes {
       try {
         int item = section.shard.find(hash, key);
         if (item != 0) {
-          return copy.isSameItemAs(section.copyOf(item)) && Publisher.remove(section, hash, item);
+          return copy.isSameItemAs(section.copyOf(item))
+              && publisher.remove(section, hash, key, item);
         }
         long entry = section.findOnFlash(hash);
         if (entry == 0 || Ref.same(entry, known)) {
-          return entry != 0 && Publisher.remove(section, hash, key);
+          return entry != 0 && publisher.remove(section, hash, key);
         }
       } finally {
         section.leave();

@@ -31,7 +31,7 @@ public final class Publisher {
         && shard.fitsInPlace(old, pool, value.length)
         && shard.overwrite(
             old, hash, section.retire(old, hash, End.REPLACED), value, created, expiry)) {
-      published(section, hash);
+      published(section, hash, key, value.length, expiry);
       return Room.MADE;
     }
     Room room = old == 0 ? shard.makeSlot(hash, pool) : Room.MADE;
@@ -49,7 +49,7 @@ public final class Publisher {
       } else {
         shard.replace(old, item, hash, section.retire(old, hash, End.REPLACED));
       }
-      published(section, hash);
+      published(section, hash, key, value.length, expiry);
     }
     return room;
   }
@@ -58,7 +58,7 @@ public final class Publisher {
   void replace(Section section, int old, int item, long hash, byte[] key) {
     section.shard.postdate(item, groups.bornFrom(key));
     section.shard.replace(old, item, hash, section.retire(old, hash, End.REPLACED));
-    published(section, hash);
+    published(section, hash, key, item);
   }
 
   /**
@@ -80,32 +80,47 @@ public final class Publisher {
     } else {
       section.shard.endUnlinked(item);
     }
-    published(section, hash);
+    published(section, hash, key, item);
     return Room.MADE;
   }
 
-  private void published(Section section, long hash) {
+  private void published(Section section, long hash, byte[] key, int pinned) {
+    published(
+        section, hash, key, section.values.length(pinned), Item.expiry(section.memory, pinned));
+  }
+
+  private void published(Section section, long hash, byte[] key, int size, long expiry) {
     section.watches.written(hash);
-    counts.put();
+    counts.put(key, size, expiry);
+  }
+
+  /** Gives a linked item another expiry. */
+  void setExpiry(Section section, int item, byte[] key, long expiry) {
+    section.shard.setExpiry(item, expiry);
+    counts.expiryMoved(key, expiry);
   }
 
   /**
    * Removes a key from both tiers, and tells whether it had an item that was not known to be dead.
    */
   @CanIgnoreReturnValue
-  static boolean remove(Section section, long hash, byte[] key) {
+  boolean remove(Section section, long hash, byte[] key) {
     section.watches.written(hash);
     int item = section.shard.find(hash, key);
-    return item != 0
-        ? remove(section, hash, item)
-        : section.removeFromFlash(hash, key, FlashListener.Cause.REMOVED);
+    if (item != 0) {
+      return remove(section, hash, key, item);
+    }
+    boolean removed = section.removeFromFlash(hash, key, FlashListener.Cause.REMOVED);
+    counts.removed(key);
+    return removed;
   }
 
   /** Removes a linked item, and tells whether it was alive. */
-  static boolean remove(Section section, long hash, int item) {
+  boolean remove(Section section, long hash, byte[] key, int item) {
     section.watches.written(hash);
     boolean live = section.isLive(item);
     section.remove(item, hash);
+    counts.removed(key);
     return live;
   }
 }

@@ -95,7 +95,7 @@ public final class Writes {
     section.enterEvenIfClosed();
     try {
       if (!lifecycle.isClosed()) {
-        Publisher.remove(section, hash, key);
+        publisher.remove(section, hash, key);
       }
     } finally {
       section.leave();

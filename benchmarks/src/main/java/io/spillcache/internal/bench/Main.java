@@ -7,6 +7,7 @@ import io.spillcache.internal.bench.harness.Run;
 import io.spillcache.internal.bench.harness.Scratch;
 import io.spillcache.internal.bench.latency.GrowthGroup;
 import io.spillcache.internal.bench.ram.RamGroup;
+import io.spillcache.internal.bench.ram.TypedGroup;
 import io.spillcache.internal.bench.restart.RestartGroup;
 import io.spillcache.internal.bench.scale.PauseGroup;
 import io.spillcache.internal.bench.scale.ScaleGroup;
@@ -39,6 +40,7 @@ public final class Main implements Callable<Integer> {
   static final List<Group> GROUPS =
       List.of(
           new RamGroup(),
+          new TypedGroup(),
           new TraceGroup(),
           new GrowthGroup(),
           new PauseGroup(),

@@ -8,6 +8,7 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.OperationsPerInvocation;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
@@ -19,6 +20,7 @@ import org.openjdk.jmh.infra.ThreadParams;
 @SuppressWarnings("NullAway.Init") // JMH calls the setup method.
 public class RamBenchmark {
   static final int VALUE_SIZE = 256;
+  private static final int BATCH = 32;
 
   /** Hands out ranges of item numbers that were never written. */
   private static final AtomicLong UNUSED = new AtomicLong(1L << 40);
@@ -30,6 +32,10 @@ public class RamBenchmark {
 
   private final Items items = new Items(VALUE_SIZE);
   private final byte[] into = new byte[VALUE_SIZE];
+  private final byte[][] keys = new byte[BATCH][Items.KEY_SIZE];
+  private final byte[][] values = new byte[BATCH][VALUE_SIZE];
+  private final int[] lengths = new int[BATCH];
+  private final byte[] @Nullable [] found = new byte[BATCH][];
   private Store store;
   private KeyOrder order;
   private int position;
@@ -58,6 +64,23 @@ public class RamBenchmark {
   public void get() {
     int id = order.at(position++);
     Items.check(id, store.get(items.key(id), into));
+  }
+
+  @Benchmark
+  @OperationsPerInvocation(BATCH)
+  public void batch() {
+    for (int i = 0; i < BATCH; i++) {
+      System.arraycopy(items.key(order.at(position + i)), 0, keys[i], 0, Items.KEY_SIZE);
+    }
+    store.getAll(keys, values, lengths, found);
+    for (int i = 0; i < BATCH; i++) {
+      Items.check(order.at(position++), found[i]);
+    }
+  }
+
+  @Benchmark
+  public void put() {
+    write(order.at(position++));
   }
 
   @Benchmark

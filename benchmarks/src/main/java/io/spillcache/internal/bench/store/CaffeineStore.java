@@ -12,15 +12,16 @@ import org.jspecify.annotations.Nullable;
  * statistics or expiry. It runs with its maintenance on the common pool and on the calling thread,
  * since either may win when every core is busy.
  *
- * <p>A write copies the value, as it does in every other store; a read copies it or reads it in
- * place. An application that shares immutable objects needs neither, and Caffeine is then faster
- * than it is here.
+ * <p>A write copies the value, as it does in every other store; a read copies it, reads it in
+ * place, or shares it, as an application with immutable objects would.
  */
 final class CaffeineStore implements Store {
   private final long emptyHeap = liveHeap();
   private final Cache<Key, byte[]> cache;
+  private final boolean copies;
 
-  CaffeineStore(Sizing sizing, Executor maintenance) {
+  CaffeineStore(Sizing sizing, Executor maintenance, boolean copies) {
+    this.copies = copies;
     Caffeine<Object, Object> builder =
         Caffeine.newBuilder().maximumSize(sizing.items()).executor(maintenance);
     cache = (sizing.presized() ? builder.initialCapacity(sizing.items()) : builder).build();
@@ -29,8 +30,8 @@ final class CaffeineStore implements Store {
   @Override
   public byte @Nullable [] get(byte[] key, byte[] into) {
     byte[] value = cache.getIfPresent(Key.of(key));
-    if (value == null) {
-      return null;
+    if (value == null || !copies) {
+      return value;
     }
     System.arraycopy(value, 0, into, 0, value.length);
     return into;

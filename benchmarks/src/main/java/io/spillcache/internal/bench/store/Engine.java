@@ -13,8 +13,12 @@ public enum Engine {
   SPILLCACHE("Spillcache"),
   SPILLCACHE_JDK("JDK-only path"),
   SPILLCACHE_ROCKSDB("RocksDB back end"),
+  OBJECTS("ObjectCache"),
+  OBJECTS_FRONT("with a front"),
   CAFFEINE("Caffeine"),
   CAFFEINE_CALLER_RUNS("Caffeine"),
+  CAFFEINE_SHARING("Caffeine, sharing"),
+  CAFFEINE_SHARING_CALLER_RUNS("Caffeine, sharing"),
   OHC_LINKED("OHC"),
   OHC_CHUNKED("OHC"),
   EHCACHE("Ehcache"),
@@ -42,11 +46,15 @@ public enum Engine {
 
   /** Whether it keeps its items on the Java heap. */
   public boolean onHeap() {
-    return this == CAFFEINE || this == CAFFEINE_CALLER_RUNS;
+    return name().startsWith("CAFFEINE");
   }
 
   public boolean isPeer() {
-    return this != SPILLCACHE && this != SPILLCACHE_JDK && this != SPILLCACHE_ROCKSDB;
+    return this != SPILLCACHE
+        && this != SPILLCACHE_JDK
+        && this != SPILLCACHE_ROCKSDB
+        && this != OBJECTS
+        && this != OBJECTS_FRONT;
   }
 
   /** The flags that its JVM cannot do without. OHC reaches into the JDK's buffers. */
@@ -61,8 +69,13 @@ public enum Engine {
     return switch (this) {
       case SPILLCACHE, SPILLCACHE_JDK, SPILLCACHE_ROCKSDB ->
           new SpillcacheStore(HybridCache.create(config(sizing, dir).build()));
-      case CAFFEINE -> new CaffeineStore(sizing, ForkJoinPool.commonPool());
-      case CAFFEINE_CALLER_RUNS -> new CaffeineStore(sizing, Runnable::run);
+      case OBJECTS, OBJECTS_FRONT ->
+          new ObjectStore(
+              HybridCache.create(config(sizing, dir).build()), this == OBJECTS ? 0 : 100_000);
+      case CAFFEINE, CAFFEINE_SHARING ->
+          new CaffeineStore(sizing, ForkJoinPool.commonPool(), this == CAFFEINE);
+      case CAFFEINE_CALLER_RUNS, CAFFEINE_SHARING_CALLER_RUNS ->
+          new CaffeineStore(sizing, Runnable::run, this == CAFFEINE_CALLER_RUNS);
       case OHC_LINKED -> new OhcStore(sizing, false);
       case OHC_CHUNKED -> new OhcStore(sizing, true);
       case EHCACHE -> new EhcacheStore(sizing, dir);

@@ -14,6 +14,14 @@ public record SpillcacheStore(HybridCache cache) implements Store {
   }
 
   @Override
+  public void getAll(byte[][] keys, byte[][] into, int[] lengths, byte[] @Nullable [] found) {
+    cache.getAll(keys, into, lengths);
+    for (int i = 0; i < keys.length; i++) {
+      found[i] = lengths[i] == into[i].length ? into[i] : null;
+    }
+  }
+
+  @Override
   public long sum(byte[] key) {
     try (ReadHandle item = cache.find(key)) {
       return item.isPresent() ? Items.sum(item.memory()) : 0;

@@ -13,6 +13,16 @@ public interface Store extends AutoCloseable {
    */
   byte @Nullable [] get(byte[] key, byte[] into);
 
+  /**
+   * As {@link #get} for each key, in one call if the store has one. The results go to {@code
+   * found}.
+   */
+  default void getAll(byte[][] keys, byte[][] into, int[] lengths, byte[] @Nullable [] found) {
+    for (int i = 0; i < keys.length; i++) {
+      found[i] = get(keys[i], into[i]);
+    }
+  }
+
   /** The {@link Items#sum} of the value, read in place if the store allows; 0 for a miss. */
   long sum(byte[] key);
 

@@ -18,7 +18,7 @@ import org.springframework.cache.CacheManager;
 
 /** Gives each name an object cache on one engine, when it is first asked for. */
 final class SpillcacheCacheManager implements CacheManager {
-  private static final CacheSettings NO_SETTINGS = new CacheSettings(null, null, false);
+  private static final CacheSettings NO_SETTINGS = new CacheSettings(null, null, null, false);
 
   private final HybridCache engine;
   private final Map<String, CacheSettings> settings;
@@ -76,7 +76,8 @@ final class SpillcacheCacheManager implements CacheManager {
         ObjectCache.builder(engine, name, codecs.keys(name), values);
     String prefix = "caches." + name;
     ifSet(prefix + ".ttl", own.ttl(), ttl -> builder.defaultTtl(CacheConfig.parseDuration(ttl)));
-    ifSet(prefix + ".pool", own.pool(), builder::pool);
+    ifSet(prefix + ".expire-after-access", own.expireAfterAccess(), idle -> builder.expireAfterAccess(CacheConfig.parseDuration(idle)));
+ifSet(prefix + ".pool", own.pool(), builder::pool);
     return new SpringCache(builder.build(), warnings);
   }
 

@@ -60,10 +60,11 @@ record SpillcacheProperties(
    * One cache.
    *
    * @param ttl Time to live after a write, such as 10m.
+   * @param expireAfterAccess Time after its last read or write at which an entry expires.
    * @param pool Name of the pool that holds the entries.
    * @param compressed Whether to compress the values, in RAM and on flash.
    */
-  record CacheSettings(@Nullable String ttl, @Nullable String pool, boolean compressed) {}
+  record CacheSettings(@Nullable String ttl, @Nullable String expireAfterAccess, @Nullable String pool, boolean compressed) {}
 
   /** Uses a property that is set, and lets Boot report a refusal with the property's origin. */
   static void ifSet(String name, @Nullable String value, Consumer<String> use) {

@@ -65,19 +65,41 @@ final class SpringCache extends AbstractValueAdaptingCache {
 
   @Override
   public void put(Object key, @Nullable Object value) {
+    write(value, stored -> objects.put(key, stored));
+  }
+
+  @Override
+  public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
+    return toValueWrapper(write(value, stored -> objects.putIfAbsent(key, stored)));
+  }
+
+  /** Gives the write's result, or null if the value is too large. */
+  @CanIgnoreReturnValue
+  private @Nullable Object write(@Nullable Object value, Function<Object, @Nullable Object> write) {
     Object stored = toStoreValue(value);
     try {
-      objects.put(key, stored);
+      return write.apply(stored);
     } catch (SpringCodecs.UnstorableException e) {
       throw e;
     } catch (IllegalArgumentException tooLarge) {
       sizeWarnings.warn(stored, tooLarge.getMessage());
+      return null;
     }
   }
 
   @Override
   public void evict(Object key) {
     objects.invalidate(key);
+  }
+
+  @Override
+  public boolean evictIfPresent(Object key) {
+    AtomicBoolean present = new AtomicBoolean();
+    objects.compute(key, (unused, old) -> { present.set(old != null); return null; });
+    if (!present.get()) {
+      evict(key); // A load may be under way, or a value that does not decode be there.
+    }
+    return present.get();
   }
 
   @Override

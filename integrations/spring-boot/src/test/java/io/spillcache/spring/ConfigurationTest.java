@@ -151,6 +151,21 @@ class ConfigurationTest {
   }
 
   @Test
+  void readsKeepAnEntryThatExpiresAfterAccess() {
+    try (var app = Apps.start(List.of(Apps.Bare.class, OwnEngine.class), "spillcache.caches.idle.expire-after-access=30s")) {
+      AtomicLong now = app.getBean(OwnEngine.class).now;
+      Cache cache = Apps.cache(app, "idle");
+      cache.put(1, "read");
+      cache.put(2, "not read");
+      for (int i = 0; i < 3; i++) {
+        now.addAndGet(20_000);
+        assertThat(cache.get(1)).isNotNull();
+      }
+      assertThat(cache.get(2)).isNull();
+    }
+  }
+
+  @Test
   void healthIsDownOnceTheEngineHasEnded() {
     HybridCache engine = new OwnEngine().engine();
     engine.close();

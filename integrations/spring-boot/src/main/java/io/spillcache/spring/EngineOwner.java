@@ -33,7 +33,10 @@ final class EngineOwner implements BeanFactoryPostProcessor, DisposableBean {
                     "pools." + name,
                     size,
                     text -> opened.addPool(name, CacheConfig.parseSize(text))));
-    LOG.info(
+    SpillcacheProperties.Recording recording = properties.record();
+// It ends with the engine.
+SpillcacheProperties.ifSet("record.file", recording.file(), file -> opened.record(Path.of(file), recording.keyShare()));
+LOG.info(
         "Spillcache started "
             + opened.startMode()
             + " with "

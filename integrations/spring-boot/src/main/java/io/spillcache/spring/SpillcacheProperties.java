@@ -20,6 +20,7 @@ import org.springframework.util.StringUtils;
  * @param sharedMemoryDirectory Where a persistent engine maps its memory. By default /dev/shm.
  * @param nativeAccess Whether to use huge pages and the kernel's asynchronous I/O.
  * @param nvm The flash tier.
+ * @param record A trace of the traffic, from which to choose the sizes.
  * @param pools Budgets of RAM by name, such as 64MiB, from which no other pool's churn evicts.
  * @param caches Settings of single caches, by name.
  * @param allowedClasses Classes that keys and values may be of, such as com.shop.Order, com.shop.*
@@ -33,7 +34,7 @@ record SpillcacheProperties(
     @Nullable String persistence,
     @Nullable String sharedMemoryDirectory,
     @Nullable Boolean nativeAccess,
-    @DefaultValue Nvm nvm,
+    @DefaultValue Nvm nvm, @DefaultValue Recording record,
     @DefaultValue Map<String, String> pools,
     @DefaultValue Map<String, CacheSettings> caches,
     @DefaultValue List<String> allowedClasses) {
@@ -55,6 +56,14 @@ record SpillcacheProperties(
       @Nullable String admission,
       @Nullable String writeBudget,
       @Nullable String compression) {}
+
+  /**
+   * A trace of the traffic.
+   *
+   * @param file File to record a trace in, for the commands size and replay. It holds no key or value.
+   * @param keyShare Share of the keys that is recorded, up to 1.
+   */
+  record Recording(@Nullable String file, @DefaultValue("0.1") double keyShare) {}
 
   /**
    * One cache.

@@ -119,6 +119,19 @@ class ConfigurationTest {
     }
   }
 
+  @Test
+  void theTrafficIsRecorded(@TempDir Path directory) throws IOException {
+    long[] sizes = new long[2];
+    for (int i = 0; i < sizes.length; i++) {
+      Path file = directory.resolve("trace" + i);
+      try (var app = Apps.bare("spillcache.record.file=" + file, "spillcache.record.key-share=" + (i == 0 ? 0.01 : 1))) {
+        IntStream.range(0, 1000).forEach(Apps.cache(app, "a")::get);
+      }
+      sizes[i] = Files.size(file);
+    }
+    assertThat(sizes[1]).isGreaterThan(sizes[0] + 1000);
+  }
+
   static class OwnEngine {
     final AtomicLong now = new AtomicLong(1_000_000);
 

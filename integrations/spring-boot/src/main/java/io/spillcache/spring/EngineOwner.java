@@ -2,6 +2,7 @@ package io.spillcache.spring;
 
 import io.spillcache.CacheConfig;
 import io.spillcache.HybridCache;
+import java.nio.file.Path;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -34,9 +35,12 @@ final class EngineOwner implements BeanFactoryPostProcessor, DisposableBean {
                     size,
                     text -> opened.addPool(name, CacheConfig.parseSize(text))));
     SpillcacheProperties.Recording recording = properties.record();
-// It ends with the engine.
-SpillcacheProperties.ifSet("record.file", recording.file(), file -> opened.record(Path.of(file), recording.keyShare()));
-LOG.info(
+    // It ends with the engine.
+    SpillcacheProperties.ifSet(
+        "record.file",
+        recording.file(),
+        file -> opened.record(Path.of(file), recording.keyShare()));
+    LOG.info(
         "Spillcache started "
             + opened.startMode()
             + " with "

@@ -76,8 +76,11 @@ final class SpillcacheCacheManager implements CacheManager {
         ObjectCache.builder(engine, name, codecs.keys(name), values);
     String prefix = "caches." + name;
     ifSet(prefix + ".ttl", own.ttl(), ttl -> builder.defaultTtl(CacheConfig.parseDuration(ttl)));
-    ifSet(prefix + ".expire-after-access", own.expireAfterAccess(), idle -> builder.expireAfterAccess(CacheConfig.parseDuration(idle)));
-ifSet(prefix + ".pool", own.pool(), builder::pool);
+    ifSet(
+        prefix + ".expire-after-access",
+        own.expireAfterAccess(),
+        idle -> builder.expireAfterAccess(CacheConfig.parseDuration(idle)));
+    ifSet(prefix + ".pool", own.pool(), builder::pool);
     return new SpringCache(builder.build(), warnings);
   }
 

@@ -34,7 +34,8 @@ record SpillcacheProperties(
     @Nullable String persistence,
     @Nullable String sharedMemoryDirectory,
     @Nullable Boolean nativeAccess,
-    @DefaultValue Nvm nvm, @DefaultValue Recording record,
+    @DefaultValue Nvm nvm,
+    @DefaultValue Recording record,
     @DefaultValue Map<String, String> pools,
     @DefaultValue Map<String, CacheSettings> caches,
     @DefaultValue List<String> allowedClasses) {
@@ -60,10 +61,18 @@ record SpillcacheProperties(
   /**
    * A trace of the traffic.
    *
-   * @param file File to record a trace in, for the commands size and replay. It holds no key or value.
+   * @param file File to record a trace in, for the commands size and replay. It holds no key or
+   *     value.
    * @param keyShare Share of the keys that is recorded, up to 1.
    */
-  record Recording(@Nullable String file, @DefaultValue("0.1") double keyShare) {}
+  record Recording(@Nullable String file, @DefaultValue("0.1") double keyShare) {
+    Recording {
+      if (!(keyShare >= 0.000001 && keyShare <= 1)) {
+        throw new InvalidConfigurationPropertyValueException(
+            "spillcache.record.key-share", keyShare, "it is not a share from 0.000001 to 1");
+      }
+    }
+  }
 
   /**
    * One cache.
@@ -73,7 +82,11 @@ record SpillcacheProperties(
    * @param pool Name of the pool that holds the entries.
    * @param compressed Whether to compress the values, in RAM and on flash.
    */
-  record CacheSettings(@Nullable String ttl, @Nullable String expireAfterAccess, @Nullable String pool, boolean compressed) {}
+  record CacheSettings(
+      @Nullable String ttl,
+      @Nullable String expireAfterAccess,
+      @Nullable String pool,
+      boolean compressed) {}
 
   /** Uses a property that is set, and lets Boot report a refusal with the property's origin. */
   static void ifSet(String name, @Nullable String value, Consumer<String> use) {

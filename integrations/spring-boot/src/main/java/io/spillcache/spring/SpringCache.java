@@ -1,8 +1,11 @@
 package io.spillcache.spring;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.spillcache.typed.ObjectCache;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.AbstractValueAdaptingCache;
@@ -95,7 +98,12 @@ final class SpringCache extends AbstractValueAdaptingCache {
   @Override
   public boolean evictIfPresent(Object key) {
     AtomicBoolean present = new AtomicBoolean();
-    objects.compute(key, (unused, old) -> { present.set(old != null); return null; });
+    objects.compute(
+        key,
+        (unused, old) -> {
+          present.set(old != null);
+          return null;
+        });
     if (!present.get()) {
       evict(key); // A load may be under way, or a value that does not decode be there.
     }

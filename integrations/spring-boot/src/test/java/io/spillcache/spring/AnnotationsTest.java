@@ -22,6 +22,7 @@ import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -269,16 +270,21 @@ class AnnotationsTest {
     cache.put(2, TEA);
     assertThat(cache.putIfAbsent(2, "other").get()).isEqualTo(TEA);
     assertThat(cache.get(2, Product.class)).isEqualTo(TEA);
-assertThat(cache.evictIfPresent(2)).isTrue();
-assertThat(cache.evictIfPresent(2)).isFalse();
-assertThat(cache.get(3, () -> cache.evictIfPresent(3))).isFalse();
-assertThat(cache.get(3)).as("a load that was evicted").isNull();
+    assertThat(cache.evictIfPresent(2)).isTrue();
+    assertThat(cache.evictIfPresent(2)).isFalse();
+    assertThat(cache.get(3, () -> cache.evictIfPresent(3))).isFalse();
+    assertThat(cache.get(3)).as("a load that was evicted").isNull();
   }
 
   @Test
   void oneOfManyPutsIfAbsentWins() {
     Cache cache = Apps.cache(app, "products");
-    assertThat(IntStream.range(0, 2000).parallel().filter(i -> cache.putIfAbsent(i % 500, i) == null).count()).isEqualTo(500);
+    assertThat(
+            IntStream.range(0, 2000)
+                .parallel()
+                .filter(i -> cache.putIfAbsent(i % 500, i) == null)
+                .count())
+        .isEqualTo(500);
   }
 
   @Test

@@ -19,6 +19,7 @@ import java.lang.reflect.Proxy;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -26,6 +27,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -90,6 +92,7 @@ class ConfigurationTest {
           spillcache.caches.a.ttl=30 | spillcache.caches.a.ttl | is not a duration
           spillcache.caches.a.pool=none | spillcache.caches.a.pool | none
           spillcache.caches.a.tll=1h | spillcache.caches.a.tll | left unbound
+          spillcache.record.key-share=10 | spillcache.record.key-share | from 0.000001 to 1
           spillcache.allowed-classes=com.*.shop | com.*.shop | is not a name
           """)
   void aBadPropertyStopsTheStartByName(String property, String name, String complaint) {
@@ -124,7 +127,10 @@ class ConfigurationTest {
     long[] sizes = new long[2];
     for (int i = 0; i < sizes.length; i++) {
       Path file = directory.resolve("trace" + i);
-      try (var app = Apps.bare("spillcache.record.file=" + file, "spillcache.record.key-share=" + (i == 0 ? 0.01 : 1))) {
+      try (var app =
+          Apps.bare(
+              "spillcache.record.file=" + file,
+              "spillcache.record.key-share=" + (i == 0 ? 0.01 : 1))) {
         IntStream.range(0, 1000).forEach(Apps.cache(app, "a")::get);
       }
       sizes[i] = Files.size(file);
@@ -165,7 +171,10 @@ class ConfigurationTest {
 
   @Test
   void readsKeepAnEntryThatExpiresAfterAccess() {
-    try (var app = Apps.start(List.of(Apps.Bare.class, OwnEngine.class), "spillcache.caches.idle.expire-after-access=30s")) {
+    try (var app =
+        Apps.start(
+            List.of(Apps.Bare.class, OwnEngine.class),
+            "spillcache.caches.idle.expire-after-access=30s")) {
       AtomicLong now = app.getBean(OwnEngine.class).now;
       Cache cache = Apps.cache(app, "idle");
       cache.put(1, "read");

@@ -2,10 +2,12 @@ package io.spillcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
@@ -28,7 +30,11 @@ class ManualTest {
           block
               .lines()
               .filter(line -> !line.startsWith("#"))
-              .map(line -> line.replace("=cache-state", "=" + directory.resolve("cache-state")));
+              .map(
+                  line ->
+                      line.replaceFirst(
+                          "=(?=cache-state|traffic)",
+                          Matcher.quoteReplacement("=" + directory + File.separator)));
       Stream<String> memory =
           Stream.of("spillcache.shared-memory-directory=" + directory)
               .filter(unused -> block.contains("persistence"));

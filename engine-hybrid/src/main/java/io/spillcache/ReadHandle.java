@@ -63,9 +63,8 @@ public interface ReadHandle extends AutoCloseable {
    *
    * <p>Cancelling the future or a stage that depends on it, or timing one out with {@code
    * orTimeout} or {@code completeOnTimeout}, releases the item. A timed {@code get} leaves the
-   * future pending: cancel it to give up. Once this future has completed the handle is its
-   * consumer's, so a stage that is cancelled after that, and before it runs, leaks it: put
-   * time-outs on this future itself.
+   * future pending: cancel it to give up. Once your code has been given the handle, by a stage or
+   * by {@code join} or {@code get}, it is yours to close.
    */
   CompletableFuture<ReadHandle> toSemiFuture();
 

@@ -13,10 +13,13 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledForJreRange;
+import org.junit.jupiter.api.condition.JRE;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -29,6 +32,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class HistoryTest {
   private static final int MIB = 1 << 20;
   private static final int THREADS = 4;
+  private static final int VIRTUAL_THREADS = 50;
 
   enum Flash {
     NONE,
@@ -86,9 +90,37 @@ class HistoryTest {
   @ParameterizedTest(name = "{0}")
   @MethodSource("everyMix")
   void noLookupIsStaleAndEachItemHasOneCallback(Case test) throws InterruptedException {
-    Trial trial = trial(test);
+    check(test, trial(test), test.mix.steps, Thread::new);
+  }
+
+  @ParameterizedTest(name = "{0}")
+  @MethodSource("everyMix")
+  @EnabledForJreRange(min = JRE.JAVA_21)
+  void theSameHoldsForManyVirtualThreadsOnOneCarrier(Case test) throws Exception {
+    // Read when the first virtual thread is made.
+    System.setProperty("jdk.virtualThreadScheduler.parallelism", "1");
+    System.setProperty("jdk.virtualThreadScheduler.maxPoolSize", "1");
+    Object builder = Thread.class.getMethod("ofVirtual").invoke(null);
+    var virtual =
+        (ThreadFactory)
+            Class.forName("java.lang.Thread$Builder").getMethod("factory").invoke(builder);
+    Workload few = test.mix.workload;
+    Workload many =
+        new Workload(
+            VIRTUAL_THREADS,
+            few.keys(),
+            few.largest(),
+            few.largePercent(),
+            few.poolBytes(),
+            few.calm());
+    Trial trial = new Trial(many, new SplittableRandom(test.seed), future -> {});
+    check(test, trial, test.mix.steps * THREADS / VIRTUAL_THREADS, virtual);
+  }
+
+  private void check(Case test, Trial trial, int steps, ThreadFactory threads)
+      throws InterruptedException {
     try (Engine cache = start(test, trial, UnaryOperator.identity())) {
-      race(trial, test.mix.steps, () -> {});
+      race(trial, threads, steps, () -> {});
       trial.clients.get(0).visitAll(false);
       trial.clients.get(0).clear();
       // A callback's own lookup may outlast one flush.
@@ -121,6 +153,7 @@ class HistoryTest {
       try (Engine cache = start(test, trial, persistence)) {
         race(
             trial,
+            Thread::new,
             test.mix.steps / 4,
             () -> {
               trial.expectClose();
@@ -158,7 +191,8 @@ class HistoryTest {
   }
 
   /** Runs each client on a thread. Each runs {@code atEnd} once it has made its steps. */
-  private static void race(Trial trial, int steps, Runnable atEnd) throws InterruptedException {
+  private static void race(Trial trial, ThreadFactory factory, int steps, Runnable atEnd)
+      throws InterruptedException {
     List<Thread> threads = new ArrayList<>();
     for (Client client : trial.clients) {
       Runnable body =
@@ -173,7 +207,7 @@ class HistoryTest {
               client.letGo();
             }
           };
-      Thread thread = new Thread(body, "client " + threads.size());
+      Thread thread = factory.newThread(body);
       thread.setDaemon(true);
       thread.setUncaughtExceptionHandler((ended, thrown) -> trial.fail(thrown));
       threads.add(thread);

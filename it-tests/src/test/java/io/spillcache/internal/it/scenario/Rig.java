@@ -57,6 +57,12 @@ class Rig {
     cache = Engine.start(config.build(), Intent.CREATE, new TestSeams());
   }
 
+  /** Closes a persistent cache, and attaches to it. */
+  void restart() {
+    cache.close();
+    cache = Engine.start(config.build(), Intent.ATTACH, new TestSeams());
+  }
+
   void pass(Duration time) {
     millis.addAndGet(time.toMillis());
   }

@@ -70,6 +70,10 @@ final class MishapLoader extends ClassLoader {
     new ClassReader(original).accept(type, 0);
     for (MethodNode method : type.methods) {
       if (method.name.equals("<clinit>")) {
+        method.instructions.insert(
+            new MethodInsnNode(
+                Opcodes.INVOKESTATIC, HOOKS, "initializing", "(Ljava/lang/String;)V"));
+        method.instructions.insert(new LdcInsnNode(type.name));
         continue;
       }
       for (AbstractInsnNode instruction : method.instructions.toArray()) {

@@ -99,6 +99,13 @@ public final class Mishaps {
     }
   }
 
+  /** A class whose initializer throws is broken for good, so none may run once the cache does. */
+  public static void initializing(String name) {
+    if (armed) {
+      onUnexpected.accept(new AssertionError(name + " is missing from Preload"));
+    }
+  }
+
   public static void beginChange(Object lock) {
     OPEN_CHANGES.merge(lock, 1, Integer::sum);
   }

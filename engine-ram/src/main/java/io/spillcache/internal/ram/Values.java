@@ -40,6 +40,9 @@ public final class Values {
   /** The block of each array, or 0. */
   private int[] blocks = new int[0];
 
+  /** The search for a victim begins after the newest, so they go in turn. */
+  private int hand;
+
   private long overflowBytes;
 
   Values(Memory memory, Limit limit) {
@@ -154,6 +157,7 @@ public final class Values {
     memory.putInt(Item.valueOffset(memory, block), number);
     arrays[number] = overflow;
     blocks[number] = block;
+    hand = number + 1;
     count(overflow.length);
   }
 
@@ -186,7 +190,8 @@ public final class Values {
 
   /** An unpinned item in the cache whose value or child overflows, or 0. */
   int idleOverflowItem() {
-    for (int block : blocks) {
+    for (int i = 0; i < blocks.length; i++) {
+      int block = blocks[(hand + i) % blocks.length];
       if (block != 0
           && Item.isIdle(memory, block)
           && Item.isIdle(memory, Item.owner(memory, block))) {

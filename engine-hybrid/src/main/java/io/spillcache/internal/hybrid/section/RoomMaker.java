@@ -9,6 +9,7 @@ import io.spillcache.internal.ram.RoomClaim;
 import io.spillcache.internal.ram.Shard;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +30,7 @@ public final class RoomMaker {
   private final @Nullable FlashTier flash;
   private final Callbacks callbacks;
   private final UsersAdmission admission;
+  private final AtomicInteger overflowTurn = new AtomicInteger();
 
   public RoomMaker(
       Sections sections,
@@ -98,8 +100,9 @@ public final class RoomMaker {
   @CanIgnoreReturnValue
   public long evictOverflow(long bytes, boolean callerRunsCallbacks) {
     long evicted = 0;
-    for (int number = 0; number < sections.count(); number++) {
-      Section section = sections.get(number);
+    int first = overflowTurn.getAndIncrement();
+    for (int i = 0; i < sections.count(); i++) {
+      Section section = sections.get(Math.floorMod(first + i, sections.count()));
       Step step =
           () -> {
             int item = section.shard.idleOverflowItem();

@@ -116,6 +116,7 @@ class ErrorTest extends Scenario {
   }
 
   /** Returns how far it is from the stack's end. */
+  @SuppressWarnings("InfiniteRecursion")
   private int descend(byte[][] keys, byte[] value) {
     int height;
     try {

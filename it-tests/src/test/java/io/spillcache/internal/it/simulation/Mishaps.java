@@ -4,7 +4,6 @@ import io.spillcache.internal.it.history.Trial;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +26,7 @@ public final class Mishaps {
   static final int WAIT = 3;
   static final int FIRST_PLANTED = 4;
 
-  private static final Map<Object, Integer> OPEN_CHANGES = new IdentityHashMap<>();
+  private static final IdentityHashMap<Object, Integer> OPEN_CHANGES = new IdentityHashMap<>();
   private static final BitSet REACHED = new BitSet();
   private static final BitSet THROWN = new BitSet();
   private static final int[] VISITS = new int[1 << 14];

@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** What the device can do: fio with io_uring and direct I/O, on a file as large as the cache's. */
+/** What the device can do: fio with io_uring, direct I/O and batched submission, on a file as large as the cache's. */
 final class Fio implements Contender {
   static final String COLUMN = "fio";
 
@@ -56,10 +56,8 @@ final class Fio implements Contender {
   @Override
   public Map<String, Double> measure(String name) {
     return switch (name) {
-      case FlashDriver.UNIFORM_ASYNC ->
-          Map.of(
-              "fromDevice",
-              run("randread", "4k", Reads.IN_FLIGHT, millis).get("iops").getAsDouble() / 1e3);
+      case FlashDriver.UNIFORM_ASYNC -> readRate(1);
+      case FlashDriver.UNIFORM_BATCH -> readRate(Reads.IN_FLIGHT);
       case FlashDriver.BLOCKING -> {
         JsonObject nanos =
             run("randread", "4k", 1, millis)
@@ -74,9 +72,16 @@ final class Fio implements Contender {
     };
   }
 
+  /** Reads with a full queue, which it fills again once that many reads have ended. */
+  private Map<String, Double> readRate(int awaited) {
+    JsonObject reads =
+        run("randread", "4k", Reads.IN_FLIGHT, millis, "--iodepth_batch_complete_min=" + awaited);
+    return Map.of("fromDevice", reads.get("iops").getAsDouble() / 1e3);
+  }
+
   /** Runs for that many milliseconds, or with 0 once over the file. */
   @CanIgnoreReturnValue
-  private JsonObject run(String pattern, String block, int depth, long time) {
+  private JsonObject run(String pattern, String block, int depth, long time, String... more) {
     List<String> command =
         new ArrayList<>(
             List.of(
@@ -89,11 +94,14 @@ final class Fio implements Contender {
                 "--rw=" + pattern,
                 "--bs=" + block,
                 "--iodepth=" + depth,
+                "--iodepth_batch_submit=" + depth,
+                "--iodepth_batch_complete_max=" + depth,
                 "--norandommap",
                 "--randrepeat=0",
                 "--lat_percentiles=1",
                 "--thread",
                 "--output-format=json"));
+    command.addAll(List.of(more));
     if (time > 0) {
       command.addAll(List.of("--time_based", "--runtime=" + time + "ms"));
     }

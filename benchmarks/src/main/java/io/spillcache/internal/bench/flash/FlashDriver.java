@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongConsumer;
 import java.util.function.ToLongFunction;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** A store that holds 15 times its RAM in values of 2,000 bytes. The cases that write come last. */
 public final class FlashDriver implements Driver {
   static final String UNIFORM_ASYNC = "uniform-async";
+  static final String UNIFORM_BATCH = "uniform-batch";
   static final String UNIFORM_THREADS = "uniform-threads";
   static final String ZIPF_ASYNC = "zipf-async";
   static final String ZIPF_THREADS = "zipf-threads";
@@ -30,9 +32,10 @@ public final class FlashDriver implements Driver {
   static final String INDEX = "index";
   static final String SPILLING = "hits-while-spilling";
   static final String SPILL = "spill";
+  static final String SERIAL = "serial";
 
-  private static final int VALUE_SIZE = 2_000;
-  private static final int LARGE_VALUE_SIZE = 16 << 10;
+  static final int VALUE_SIZE = 2_000;
+  static final int LARGE_VALUE_SIZE = 16 << 10;
   private static final int DATA_TO_RAM = 15;
   private static final int WRITES_A_SECOND = 50_000;
 
@@ -64,6 +67,9 @@ public final class FlashDriver implements Driver {
         throw new IllegalStateException(
             "direct I/O is refused in " + job.dir() + ": choose another --dir");
       }
+      if (job.engine() == Engine.SPILLCACHE_AIO && stats.ioPath().equals("io_uring")) {
+        throw new IllegalStateException("io_uring was not refused");
+      }
       System.err.println(
           job.engine().label()
               + ": I/O by "
@@ -82,6 +88,8 @@ public final class FlashDriver implements Driver {
     Map<String, Double> figures =
         switch (name) {
           case UNIFORM_ASYNC -> rate(uniform, Reads::async);
+          case UNIFORM_BATCH -> batches();
+          case SERIAL -> serial();
           case ZIPF_ASYNC -> rate(zipf, Reads::async);
           case UNIFORM_THREADS -> rate(uniform, reads -> reads.blocking(Reads.IN_FLIGHT));
           case ZIPF_THREADS -> rate(zipf, reads -> reads.blocking(Reads.IN_FLIGHT));
@@ -119,19 +127,51 @@ public final class FlashDriver implements Driver {
     warm(order);
     double before = stat(CacheStats::nvmHits);
     double read = Proc.deviceBytesRead();
+    long ioNanos = SerialTimes.ioThreadNanos();
     long used = Proc.processorMillis();
     long start = System.nanoTime();
     long hits = way.applyAsLong(reads(order, 1));
     double millis = Threads.secondsSince(start) * 1e3;
+    double fromDevice = stat(CacheStats::nvmHits) - before;
+    double busyMillis = (double) (Proc.processorMillis() - used);
     return Map.of(
-        "hits",
-        hits / millis,
-        "fromDevice",
-        (stat(CacheStats::nvmHits) - before) / millis,
-        "bytesRead",
-        (Proc.deviceBytesRead() - read) / hits,
-        "processors",
-        (Proc.processorMillis() - used) / millis);
+        "hits", hits / millis,
+        "fromDevice", fromDevice / millis,
+        "bytesRead", (Proc.deviceBytesRead() - read) / hits,
+        "processors", busyMillis / millis,
+        "processorMicros", busyMillis * 1e3 / fromDevice,
+        "ioThreadMicros", (SerialTimes.ioThreadNanos() - ioNanos) / 1e3 / fromDevice);
+  }
+
+  private Map<String, Double> batches() {
+    if (!(store instanceof SpillcacheStore spillcache)) {
+      return Map.of();
+    }
+    reads(uniform, 0.25).inBatches(spillcache.cache()); // for the compiler
+    return rate(uniform, reads -> reads.inBatches(spillcache.cache()));
+  }
+
+  /** The time under the log's lock for a spill of each size, from one writer that nobody delays. */
+  private Map<String, Double> serial() {
+    if (job.engine() != Engine.SPILLCACHE) {
+      return Map.of();
+    }
+    return Map.of("small", underLogLock(VALUE_SIZE), "large", underLogLock(LARGE_VALUE_SIZE));
+  }
+
+  private double underLogLock(int valueSize) {
+    Items items = new Items(valueSize);
+    LongConsumer writing =
+        bytes -> {
+          for (long i = 0; i < bytes / valueSize; i++) {
+            long id = unused.getAndIncrement();
+            store.put(items.key(id), items.value(id));
+          }
+        };
+    writing.accept(2 * sizing.ram()); // until RAM holds this size alone
+    double spills = stat(CacheStats::spills);
+    double nanos = SerialTimes.nanosUnderLogLock(() -> writing.accept(sizing.flash() / 2));
+    return nanos / 1e3 / (stat(CacheStats::spills) - spills);
   }
 
   private Map<String, Double> latency() {

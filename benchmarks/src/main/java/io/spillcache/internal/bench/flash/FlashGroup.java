@@ -1,5 +1,7 @@
 package io.spillcache.internal.bench.flash;
 
+import static io.spillcache.internal.bench.flash.FlashDriver.UNIFORM_BATCH;
+import static io.spillcache.internal.bench.flash.FlashDriver.SERIAL;
 import static io.spillcache.internal.bench.flash.FlashDriver.BLOCKING;
 import static io.spillcache.internal.bench.flash.FlashDriver.INDEX;
 import static io.spillcache.internal.bench.flash.FlashDriver.SPILL;
@@ -28,11 +30,18 @@ public final class FlashGroup implements Group {
   private static final List<Engine> ENGINES =
       List.of(
           Engine.SPILLCACHE,
+          Engine.SPILLCACHE_AIO,
           Engine.SPILLCACHE_JDK,
           Engine.SPILLCACHE_ROCKSDB,
           Engine.ROCKSDB,
           Engine.EHCACHE);
   private static final String OURS = Engine.SPILLCACHE.column();
+  private static final String BATCH_TITLE = "thousand flash hits a second, getAll of 32";
+  private static final String ASYNC_TITLE = "thousand async flash hits a second, 32 in flight";
+  private static final String SPILL_TITLE = "spill of 16 KiB values, MiB/s";
+
+  /** What a cache has on 64 processors. */
+  private static final int IO_THREADS = 16;
 
   @Override
   public String name() {
@@ -42,7 +51,7 @@ public final class FlashGroup implements Group {
   @Override
   public List<String> cases() {
     return List.of(
-        UNIFORM_ASYNC, UNIFORM_THREADS, BLOCKING, ZIPF_ASYNC, ZIPF_THREADS, INDEX, SPILLING, SPILL);
+        UNIFORM_ASYNC, UNIFORM_BATCH, UNIFORM_THREADS, BLOCKING, ZIPF_ASYNC, ZIPF_THREADS, INDEX, SPILLING, SPILL, SERIAL);
   }
 
   /** Ehcache queues its writes to disk on the heap, and needs room for that while it loads. */
@@ -67,28 +76,24 @@ public final class FlashGroup implements Group {
       Fio.start(run, FlashDriver.sizing(items(run)).flash()).ifPresent(contest::add);
       contest.once(INDEX);
       DeviceWarmUp.readAll(run.scratch().root());
-      contest.rounds(UNIFORM_ASYNC, UNIFORM_THREADS, BLOCKING);
+      contest.rounds(UNIFORM_ASYNC, UNIFORM_BATCH, UNIFORM_THREADS, BLOCKING);
       contest.rounds(ZIPF_ASYNC, ZIPF_THREADS);
       contest.rounds(SPILLING);
       contest.rounds(SPILL);
+      contest.once(SERIAL);
     }
-    return List.of(besideDevice(samples), besidePeers(samples), details(samples));
+    return List.of(besideDevice(samples), besideFile(samples), ceilings(samples), besidePeers(samples), details(samples));
   }
 
   private static Table besideDevice(Samples samples) {
     Table table =
         new Table("beside the device", OURS, Fio.COLUMN, "by round", "ratio", "target", "result");
-    againstFio(
-        table,
-        "thousand async flash hits a second, 32 in flight",
-        samples,
-        UNIFORM_ASYNC,
-        "fromDevice",
-        Target.atLeast(0.8));
-    againstFio(
-        table, "blocking flash hit, median, µs", samples, BLOCKING, "p50", Target.atMost(1.3));
-    againstFio(
-        table, "spill of 16 KiB values, MiB/s", samples, SPILL, "MiB/s", Target.atLeast(0.5));
+    Comparison fio = new Comparison(table, samples, OURS, Fio.COLUMN);
+    fio.row(BATCH_TITLE, UNIFORM_BATCH, "fromDevice", Target.atLeast(0.8));
+    fio.row(ASYNC_TITLE, UNIFORM_ASYNC, "fromDevice", Target.atLeast(0.6));
+    fio.bound("processor time for each of those, µs", samples.lowest(UNIFORM_ASYNC, "processorMicros", OURS), Target.atMost(10));
+    fio.row("blocking flash hit, median, µs", BLOCKING, "p50", Target.atMost(1.3));
+    fio.row(SPILL_TITLE, SPILL, "MiB/s", Target.atLeast(0.5));
     double dropped = samples.worst(SPILL, "dropped", OURS);
     Target none = Target.atMost(0);
     table.row(
@@ -99,22 +104,50 @@ public final class FlashGroup implements Group {
         "",
         none,
         none.verdict(dropped));
-    double index = samples.lowest(INDEX, "bytes", OURS);
-    Target small = Target.atMost(10);
-    table.row("flash index, bytes an item", index, "", "", "", small, small.verdict(index));
+    fio.bound("flash index, bytes an item", samples.lowest(INDEX, "bytes", OURS), Target.atMost(10));
     return table;
   }
 
-  private static void againstFio(
-      Table table, String title, Samples samples, String name, String figure, Target target) {
-    double ours = samples.lowest(name, figure, OURS);
-    double fio = samples.lowest(name, figure, Fio.COLUMN);
-    table.row(
-        title,
-        ours,
-        fio,
-        Format.range(samples.ratios(name, figure, OURS, List.of(Fio.COLUMN))),
-        target.judge(ours / fio));
+  private static Table besideFile(Samples samples) {
+    Table table =
+        new Table("beside a file on io_uring", "this", "io_uring", "by round", "ratio", "target", "result");
+    Comparison aio = new Comparison(table, samples, Engine.SPILLCACHE_AIO.column(), OURS);
+    aio.row("Linux AIO: " + BATCH_TITLE, UNIFORM_BATCH, "fromDevice", Target.atLeast(0.85));
+    aio.row("Linux AIO: " + ASYNC_TITLE, UNIFORM_ASYNC, "fromDevice", Target.atLeast(0.85));
+    new Comparison(table, samples, Engine.SPILLCACHE_ROCKSDB.column(), OURS)
+        .row("RocksDB: " + SPILL_TITLE, SPILL, "MiB/s", Target.atLeast(0.2));
+    return table;
+  }
+
+  /** Rows that set one column against another. */
+  private record Comparison(Table table, Samples samples, String ours, String theirs) {
+    void row(String title, String name, String figure, Target target) {
+      double our = samples.lowest(name, figure, ours);
+      double their = samples.lowest(name, figure, theirs);
+      String rounds = Format.range(samples.ratios(name, figure, ours, List.of(theirs)));
+      table.row(title, our, their, rounds, target.judge(our / their));
+    }
+
+    void bound(String title, double figure, Target target) {
+      table.row(title, figure, "", "", "", target, target.verdict(figure));
+    }
+  }
+
+  private static Table ceilings(Samples samples) {
+    Table table = new Table("serial part", "µs, measured", "ceiling, computed", "of", "target", "result");
+    double hit = samples.lowest(UNIFORM_ASYNC, "ioThreadMicros", OURS);
+    Target hits = Target.atLeast(1);
+    table.row("an I/O thread, for a hit", hit, IO_THREADS / hit, "million hits a second, on " + IO_THREADS + " threads", hits, hits.verdict(IO_THREADS / hit));
+    spillCeiling(table, FlashDriver.VALUE_SIZE, samples.lowest(SERIAL, "small", OURS));
+    spillCeiling(table, FlashDriver.LARGE_VALUE_SIZE, samples.lowest(SERIAL, "large", OURS));
+    return table;
+  }
+
+  private static void spillCeiling(Table table, int bytes, double micros) {
+    double rate = bytes * 1e6 / micros / (1 << 30);
+    Target target = Target.atLeast(2);
+    String title = "the log's lock, for a spill of " + Format.count(bytes) + " bytes";
+    table.row(title, micros, rate, "GiB a second", target, target.verdict(rate));
   }
 
   /** Each contender counts with the better of its two ways to read. */
@@ -144,6 +177,7 @@ public final class FlashGroup implements Group {
     table.row(
         "thousand hits a second: uniform, 32 threads",
         samples.row(UNIFORM_THREADS, "hits", ENGINES));
+    table.row("thousand hits a second: uniform, getAll of 32", samples.row(UNIFORM_BATCH, "hits", ENGINES));
     table.row(
         "device bytes read a hit: uniform, async",
         samples.row(UNIFORM_ASYNC, "bytesRead", ENGINES));

@@ -75,6 +75,25 @@ final class Reads {
     return hits.verified();
   }
 
+  /** Reads by Spillcache's blocking {@code getAll} of 32 on one thread, and returns the hits. */
+  long inBatches(HybridCache cache) {
+    Items items = new Items(valueSize);
+    byte[][] keys = new byte[IN_FLIGHT][Items.KEY_SIZE];
+    byte[][] into = new byte[IN_FLIGHT][valueSize];
+    int[] lengths = new int[IN_FLIGHT];
+    int position = order.starts(1).get(0);
+    do {
+      for (int i = 0; i < IN_FLIGHT; i++) {
+        System.arraycopy(items.key(order.at(position + i)), 0, keys[i], 0, Items.KEY_SIZE);
+      }
+      cache.getAll(keys, into, lengths);
+      for (int i = 0; i < IN_FLIGHT; i++) {
+        hits.record(order.at(position++), lengths[i] == valueSize ? into[i] : null);
+      }
+    } while (timeLeft());
+    return hits.verified();
+  }
+
   /** Times blocking hits on one thread, in nanoseconds. Spillcache's RAM hits are left out. */
   Histogram latency() {
     Histogram nanos = new Histogram(TimeUnit.MINUTES.toNanos(10), 3);

@@ -11,6 +11,7 @@ import java.util.concurrent.ForkJoinPool;
 /** The contenders. Where a peer has variants, all run, and the best one counts in each row. */
 public enum Engine {
   SPILLCACHE("Spillcache"),
+  SPILLCACHE_AIO("io_uring refused"),
   SPILLCACHE_JDK("JDK-only path"),
   SPILLCACHE_ROCKSDB("RocksDB back end"),
   OBJECTS("ObjectCache"),
@@ -51,6 +52,7 @@ public enum Engine {
 
   public boolean isPeer() {
     return this != SPILLCACHE
+        && this != SPILLCACHE_AIO
         && this != SPILLCACHE_JDK
         && this != SPILLCACHE_ROCKSDB
         && this != OBJECTS
@@ -69,6 +71,10 @@ public enum Engine {
     return switch (this) {
       case SPILLCACHE, SPILLCACHE_JDK, SPILLCACHE_ROCKSDB ->
           new SpillcacheStore(HybridCache.create(config(sizing, dir).build()));
+      case SPILLCACHE_AIO -> {
+        Seccomp.refuseIoUring();
+        yield SPILLCACHE.open(sizing, dir);
+      }
       case OBJECTS, OBJECTS_FRONT ->
           new ObjectStore(
               HybridCache.create(config(sizing, dir).build()), this == OBJECTS ? 0 : 100_000);

@@ -35,6 +35,10 @@ public abstract class FlashRead extends Duty implements Device.Completion {
   // These belong to the queue.
   @Nullable ReadQueue queue;
   @Nullable FlashRead nextInLine;
+
+  /** The reads that get their bytes from this one's transfer, or the next of those. */
+  @Nullable FlashRead nextSharer;
+
   @Nullable Throwable thrown;
   volatile @Nullable Outcome outcome;
   int offset = -1;
@@ -65,6 +69,10 @@ public abstract class FlashRead extends Duty implements Device.Completion {
       bytes = Math.max(bytes, (int) reach);
     }
     return near;
+  }
+
+  final long end() {
+    return start + bytes;
   }
 
   /** How many bytes it reads. */

@@ -17,7 +17,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class ReadQueue {
   private static final int BASE_BYTES = 4 << 20;
-  private static final int MAX_IN_FLIGHT = 128;
+  private static final int MAX_SHARED_BYTES = 64 << 10;
+
+  /** Enough for a million reads a second that take a quarter of a millisecond each. */
+  private static final int MAX_IN_FLIGHT = 256;
 
   private final SpinningLock lock = new SpinningLock();
   private final Memory memory;
@@ -71,13 +74,27 @@ final class ReadQueue {
   }
 
   /**
-   * As {@link #submit} for a caller that waits, in one call to the device. It reorders the array.
+   * As {@link #submit} for a caller that waits, in one call to the device. Reads that have a block
+   * in common share a transfer. It reorders the array.
    */
   void submitAll(FlashRead[] reads, int count) {
+    sortByStart(reads, count);
     int ready = 0;
     for (int i = 0; i < count; i++) {
-      if (enter(reads[i]) && prepare(reads[i])) {
-        reads[ready++] = reads[i];
+      FlashRead read = reads[i];
+      FlashRead carrier = ready == 0 ? null : reads[ready - 1];
+      if (carrier == null || read.end() > carrier.end()) {
+        carrier = null;
+        widen(reads, i, count);
+      }
+      if (!enter(read) || !prepare(read)) {
+        continue;
+      }
+      if (carrier == null) {
+        reads[ready++] = read;
+      } else {
+        read.nextSharer = carrier.nextSharer;
+        carrier.nextSharer = read;
       }
     }
     try {
@@ -94,6 +111,29 @@ final class ReadQueue {
     } catch (Throwable notAccepted) {
       for (int i = 0; i < ready; i++) {
         threw(reads[i], notAccepted);
+      }
+    }
+  }
+
+  /** By insertion, which allocates nothing. */
+  private static void sortByStart(FlashRead[] reads, int count) {
+    for (int i = 1; i < count; i++) {
+      FlashRead read = reads[i];
+      int place = i;
+      for (; place > 0 && reads[place - 1].start > read.start; place--) {
+        reads[place] = reads[place - 1];
+      }
+      reads[place] = read;
+    }
+  }
+
+  /** Makes a read take in the later ones that overlap it. */
+  private static void widen(FlashRead[] reads, int first, int count) {
+    FlashRead read = reads[first];
+    for (int i = first + 1; i < count && reads[i].start < read.end(); i++) {
+      long reach = reads[i].end() - read.start;
+      if (reach <= MAX_SHARED_BYTES) {
+        read.bytes = Math.max(read.bytes, (int) reach);
       }
     }
   }
@@ -194,7 +234,27 @@ final class ReadQueue {
     }
   }
 
+  /** Each has a buffer of its own, so that it is released like any other read. */
+  private void endSharers(FlashRead carrier, Outcome outcome) {
+    for (FlashRead read = carrier.nextSharer; read != null; read = carrier.nextSharer) {
+      carrier.nextSharer = read.nextSharer;
+      read.nextSharer = null;
+      read.thrown = carrier.thrown;
+      try {
+        if (outcome == Outcome.READ) {
+          int from = carrier.offset + (int) (read.start - carrier.start);
+          memory.copyFrom(read.offset, memory, from, read.onDevice);
+        }
+      } catch (Throwable thrown) {
+        threw(read, thrown);
+        continue;
+      }
+      ended(read, outcome);
+    }
+  }
+
   private void ended(FlashRead read, Outcome outcome) {
+    endSharers(read, outcome);
     lock.lock();
     FlashRead last = inFlight[--inFlightCount];
     inFlight[read.place] = last;

@@ -15,7 +15,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** What the device can do: fio with io_uring, direct I/O and batched submission, on a file as large as the cache's. */
+/**
+ * What the device can do: fio with io_uring, direct I/O and batched submission, on a file as large
+ * as the cache's.
+ */
 final class Fio implements Contender {
   static final String COLUMN = "fio";
 
@@ -74,14 +77,21 @@ final class Fio implements Contender {
 
   /** Reads with a full queue, which it fills again once that many reads have ended. */
   private Map<String, Double> readRate(int awaited) {
-    JsonObject reads =
-        run("randread", "4k", Reads.IN_FLIGHT, millis, "--iodepth_batch_complete_min=" + awaited);
-    return Map.of("fromDevice", reads.get("iops").getAsDouble() / 1e3);
+    JsonObject job =
+        job("randread", "4k", Reads.IN_FLIGHT, millis, "--iodepth_batch_complete_min=" + awaited);
+    double rate = job.getAsJsonObject("read").get("iops").getAsDouble();
+    double percent = job.get("usr_cpu").getAsDouble() + job.get("sys_cpu").getAsDouble();
+    return Map.of("fromDevice", rate / 1e3, "processorMicros", percent * 1e4 / rate);
   }
 
   /** Runs for that many milliseconds, or with 0 once over the file. */
   @CanIgnoreReturnValue
-  private JsonObject run(String pattern, String block, int depth, long time, String... more) {
+  private JsonObject run(String pattern, String block, int depth, long time) {
+    return job(pattern, block, depth, time)
+        .getAsJsonObject(pattern.equals("write") ? "write" : "read");
+  }
+
+  private JsonObject job(String pattern, String block, int depth, long time, String... more) {
     List<String> command =
         new ArrayList<>(
             List.of(
@@ -120,8 +130,7 @@ final class Fio implements Contender {
           .getAsJsonObject()
           .getAsJsonArray("jobs")
           .get(0)
-          .getAsJsonObject()
-          .getAsJsonObject(pattern.equals("write") ? "write" : "read");
+          .getAsJsonObject();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -1,6 +1,7 @@
 package io.spillcache.internal.bench.flash;
 
 import io.spillcache.CacheStats;
+import io.spillcache.HybridCache;
 import io.spillcache.internal.bench.harness.Driver;
 import io.spillcache.internal.bench.harness.Job;
 import io.spillcache.internal.bench.latency.HotReader;
@@ -12,11 +13,14 @@ import io.spillcache.internal.bench.work.Items;
 import io.spillcache.internal.bench.work.KeyOrder;
 import io.spillcache.internal.bench.work.Proc;
 import io.spillcache.internal.bench.work.Threads;
+import java.lang.management.CompilationMXBean;
+import java.lang.management.ManagementFactory;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
+import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
@@ -32,11 +36,14 @@ public final class FlashDriver implements Driver {
   static final String INDEX = "index";
   static final String SPILLING = "hits-while-spilling";
   static final String SPILL = "spill";
-  static final String SERIAL = "serial";
+  static final String BARE = "bare-async";
+  static final String READ_LOCK = "read-lock";
+  static final String LOG_LOCK = "log-lock";
 
   static final int VALUE_SIZE = 2_000;
   static final int LARGE_VALUE_SIZE = 16 << 10;
   private static final int DATA_TO_RAM = 15;
+  private static final int MAX_TRIES = 12;
   private static final int WRITES_A_SECOND = 50_000;
 
   private final Job job;
@@ -89,7 +96,9 @@ public final class FlashDriver implements Driver {
         switch (name) {
           case UNIFORM_ASYNC -> rate(uniform, Reads::async);
           case UNIFORM_BATCH -> batches();
-          case SERIAL -> serial();
+          case BARE -> job.engine() == Engine.SPILLCACHE ? onceCompiled(this::bare) : Map.of();
+          case READ_LOCK -> readLock();
+          case LOG_LOCK -> logLock();
           case ZIPF_ASYNC -> rate(zipf, Reads::async);
           case UNIFORM_THREADS -> rate(uniform, reads -> reads.blocking(Reads.IN_FLIGHT));
           case ZIPF_THREADS -> rate(zipf, reads -> reads.blocking(Reads.IN_FLIGHT));
@@ -125,6 +134,23 @@ public final class FlashDriver implements Driver {
 
   private Map<String, Double> rate(KeyOrder order, ToLongFunction<Reads> way) {
     warm(order);
+    return onceCompiled(() -> turn(order, way));
+  }
+
+  /** Repeats a turn in which the JIT compiler was busy, whose time would count as the store's. */
+  private Map<String, Double> onceCompiled(Supplier<Map<String, Double>> turn) {
+    CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
+    for (int tries = 1; ; tries++) {
+      long before = compiler.getTotalCompilationTime();
+      Map<String, Double> figures = turn.get();
+      long millis = compiler.getTotalCompilationTime() - before;
+      if (millis * 1_000_000 <= job.nanos(0.03) || tries >= MAX_TRIES * job.pace()) {
+        return figures;
+      }
+    }
+  }
+
+  private Map<String, Double> turn(KeyOrder order, ToLongFunction<Reads> way) {
     double before = stat(CacheStats::nvmHits);
     double read = Proc.deviceBytesRead();
     long ioNanos = SerialTimes.ioThreadNanos();
@@ -147,12 +173,26 @@ public final class FlashDriver implements Driver {
     if (!(store instanceof SpillcacheStore spillcache)) {
       return Map.of();
     }
-    reads(uniform, 0.25).inBatches(spillcache.cache()); // for the compiler
     return rate(uniform, reads -> reads.inBatches(spillcache.cache()));
   }
 
-  /** The time under the log's lock for a spill of each size, from one writer that nobody delays. */
-  private Map<String, Double> serial() {
+  private Map<String, Double> bare() {
+    return BareReads.measure(
+        job.dir().resolve("flash"), (long) job.items() * VALUE_SIZE, job.nanos(1));
+  }
+
+  private Map<String, Double> readLock() {
+    if (job.engine() != Engine.SPILLCACHE) {
+      return Map.of();
+    }
+    HybridCache cache = ((SpillcacheStore) store).cache();
+    double hits = stat(CacheStats::nvmHits);
+    double nanos =
+        SerialTimes.nanosIn(SerialTimes.READ_QUEUE_LOCK, () -> reads(uniform, 2).inBatches(cache));
+    return Map.of("micros", nanos / 1e3 / (stat(CacheStats::nvmHits) - hits));
+  }
+
+  private Map<String, Double> logLock() {
     if (job.engine() != Engine.SPILLCACHE) {
       return Map.of();
     }
@@ -170,7 +210,8 @@ public final class FlashDriver implements Driver {
         };
     writing.accept(2 * sizing.ram()); // until RAM holds this size alone
     double spills = stat(CacheStats::spills);
-    double nanos = SerialTimes.nanosUnderLogLock(() -> writing.accept(sizing.flash() / 2));
+    double nanos =
+        SerialTimes.nanosIn(SerialTimes.LOG_LOCK, () -> writing.accept(sizing.flash() / 2));
     return nanos / 1e3 / (stat(CacheStats::spills) - spills);
   }
 

@@ -1,12 +1,14 @@
 package io.spillcache.internal.bench.flash;
 
-import static io.spillcache.internal.bench.flash.FlashDriver.UNIFORM_BATCH;
-import static io.spillcache.internal.bench.flash.FlashDriver.SERIAL;
+import static io.spillcache.internal.bench.flash.FlashDriver.BARE;
 import static io.spillcache.internal.bench.flash.FlashDriver.BLOCKING;
 import static io.spillcache.internal.bench.flash.FlashDriver.INDEX;
+import static io.spillcache.internal.bench.flash.FlashDriver.LOG_LOCK;
+import static io.spillcache.internal.bench.flash.FlashDriver.READ_LOCK;
 import static io.spillcache.internal.bench.flash.FlashDriver.SPILL;
 import static io.spillcache.internal.bench.flash.FlashDriver.SPILLING;
 import static io.spillcache.internal.bench.flash.FlashDriver.UNIFORM_ASYNC;
+import static io.spillcache.internal.bench.flash.FlashDriver.UNIFORM_BATCH;
 import static io.spillcache.internal.bench.flash.FlashDriver.UNIFORM_THREADS;
 import static io.spillcache.internal.bench.flash.FlashDriver.ZIPF_ASYNC;
 import static io.spillcache.internal.bench.flash.FlashDriver.ZIPF_THREADS;
@@ -51,7 +53,18 @@ public final class FlashGroup implements Group {
   @Override
   public List<String> cases() {
     return List.of(
-        UNIFORM_ASYNC, UNIFORM_BATCH, UNIFORM_THREADS, BLOCKING, ZIPF_ASYNC, ZIPF_THREADS, INDEX, SPILLING, SPILL, SERIAL);
+        UNIFORM_ASYNC,
+        UNIFORM_BATCH,
+        UNIFORM_THREADS,
+        BLOCKING,
+        ZIPF_ASYNC,
+        ZIPF_THREADS,
+        INDEX,
+        SPILLING,
+        SPILL,
+        BARE,
+        READ_LOCK,
+        LOG_LOCK);
   }
 
   /** Ehcache queues its writes to disk on the heap, and needs room for that while it loads. */
@@ -76,13 +89,19 @@ public final class FlashGroup implements Group {
       Fio.start(run, FlashDriver.sizing(items(run)).flash()).ifPresent(contest::add);
       contest.once(INDEX);
       DeviceWarmUp.readAll(run.scratch().root());
-      contest.rounds(UNIFORM_ASYNC, UNIFORM_BATCH, UNIFORM_THREADS, BLOCKING);
+      contest.rounds(UNIFORM_ASYNC, BARE, UNIFORM_BATCH, UNIFORM_THREADS, BLOCKING);
+      contest.once(READ_LOCK);
       contest.rounds(ZIPF_ASYNC, ZIPF_THREADS);
       contest.rounds(SPILLING);
       contest.rounds(SPILL);
-      contest.once(SERIAL);
+      contest.once(LOG_LOCK);
     }
-    return List.of(besideDevice(samples), besideFile(samples), ceilings(samples), besidePeers(samples), details(samples));
+    return List.of(
+        besideDevice(samples),
+        besideFile(samples),
+        ceilings(samples),
+        besidePeers(samples),
+        details(samples));
   }
 
   private static Table besideDevice(Samples samples) {
@@ -91,7 +110,14 @@ public final class FlashGroup implements Group {
     Comparison fio = new Comparison(table, samples, OURS, Fio.COLUMN);
     fio.row(BATCH_TITLE, UNIFORM_BATCH, "fromDevice", Target.atLeast(0.8));
     fio.row(ASYNC_TITLE, UNIFORM_ASYNC, "fromDevice", Target.atLeast(0.6));
-    fio.bound("processor time for each of those, µs", samples.lowest(UNIFORM_ASYNC, "processorMicros", OURS), Target.atMost(10));
+    double fioMicros = samples.lowest(UNIFORM_ASYNC, "processorMicros", Fio.COLUMN);
+    for (String name : List.of(UNIFORM_ASYNC, BARE)) {
+      String title =
+          name.equals(BARE) ? "the same with no cache" : "processor time for each of those";
+      double micros = samples.lowest(name, "processorMicros", OURS);
+      Target cheap = Target.atMost(10);
+      table.row(title + ", µs", micros, fioMicros, "", "", cheap, cheap.verdict(micros));
+    }
     fio.row("blocking flash hit, median, µs", BLOCKING, "p50", Target.atMost(1.3));
     fio.row(SPILL_TITLE, SPILL, "MiB/s", Target.atLeast(0.5));
     double dropped = samples.worst(SPILL, "dropped", OURS);
@@ -104,13 +130,21 @@ public final class FlashGroup implements Group {
         "",
         none,
         none.verdict(dropped));
-    fio.bound("flash index, bytes an item", samples.lowest(INDEX, "bytes", OURS), Target.atMost(10));
+    fio.bound(
+        "flash index, bytes an item", samples.lowest(INDEX, "bytes", OURS), Target.atMost(10));
     return table;
   }
 
   private static Table besideFile(Samples samples) {
     Table table =
-        new Table("beside a file on io_uring", "this", "io_uring", "by round", "ratio", "target", "result");
+        new Table(
+            "beside a file on io_uring",
+            "this",
+            "io_uring",
+            "by round",
+            "ratio",
+            "target",
+            "result");
     Comparison aio = new Comparison(table, samples, Engine.SPILLCACHE_AIO.column(), OURS);
     aio.row("Linux AIO: " + BATCH_TITLE, UNIFORM_BATCH, "fromDevice", Target.atLeast(0.85));
     aio.row("Linux AIO: " + ASYNC_TITLE, UNIFORM_ASYNC, "fromDevice", Target.atLeast(0.85));
@@ -134,12 +168,27 @@ public final class FlashGroup implements Group {
   }
 
   private static Table ceilings(Samples samples) {
-    Table table = new Table("serial part", "µs, measured", "ceiling, computed", "of", "target", "result");
+    Table table =
+        new Table("serial part", "µs, measured", "ceiling, computed", "of", "target", "result");
     double hit = samples.lowest(UNIFORM_ASYNC, "ioThreadMicros", OURS);
     Target hits = Target.atLeast(1);
-    table.row("an I/O thread, for a hit", hit, IO_THREADS / hit, "million hits a second, on " + IO_THREADS + " threads", hits, hits.verdict(IO_THREADS / hit));
-    spillCeiling(table, FlashDriver.VALUE_SIZE, samples.lowest(SERIAL, "small", OURS));
-    spillCeiling(table, FlashDriver.LARGE_VALUE_SIZE, samples.lowest(SERIAL, "large", OURS));
+    table.row(
+        "an I/O thread, for a hit",
+        hit,
+        IO_THREADS / hit,
+        "million hits a second, on " + IO_THREADS + " threads",
+        hits,
+        hits.verdict(IO_THREADS / hit));
+    double locked = samples.lowest(READ_LOCK, "micros", OURS);
+    table.row(
+        "the read queue's lock, for a hit",
+        locked,
+        1 / locked,
+        "million hits a second",
+        hits,
+        hits.verdict(1 / locked));
+    spillCeiling(table, FlashDriver.VALUE_SIZE, samples.lowest(LOG_LOCK, "small", OURS));
+    spillCeiling(table, FlashDriver.LARGE_VALUE_SIZE, samples.lowest(LOG_LOCK, "large", OURS));
     return table;
   }
 
@@ -177,7 +226,9 @@ public final class FlashGroup implements Group {
     table.row(
         "thousand hits a second: uniform, 32 threads",
         samples.row(UNIFORM_THREADS, "hits", ENGINES));
-    table.row("thousand hits a second: uniform, getAll of 32", samples.row(UNIFORM_BATCH, "hits", ENGINES));
+    table.row(
+        "thousand hits a second: uniform, getAll of 32",
+        samples.row(UNIFORM_BATCH, "hits", ENGINES));
     table.row(
         "device bytes read a hit: uniform, async",
         samples.row(UNIFORM_ASYNC, "bytesRead", ENGINES));

@@ -8,13 +8,20 @@ import java.lang.management.ThreadMXBean;
 import java.util.regex.Pattern;
 import one.profiler.AsyncProfiler;
 
-/** Time in the parts of the flash tier that do one thing at once, however many processors there are. */
+/**
+ * Time in the parts of the flash tier that do one thing at once, however many processors there are.
+ */
 final class SerialTimes {
   /** What {@code Spiller.spill} calls while it holds the log's lock. */
-  private static final Pattern UNDER_LOG_LOCK =
+  static final Pattern LOG_LOCK =
       Pattern.compile("Spiller\\.append|Log\\.placeFor|AdmissionControl\\.judge");
 
-  private static final String WRITER = "FlashDriver.underLogLock";
+  /** The methods that take the read queue's lock, without what they call after it. */
+  static final Pattern READ_QUEUE_LOCK =
+      Pattern.compile(
+          "ReadQueue\\.(enter|ended|release)\\b(?!.*ReadQueue\\.(report|endSharers|start))");
+
+  private static final String MEASURED = "SerialTimes.nanosIn";
 
   private SerialTimes() {}
 
@@ -30,22 +37,23 @@ final class SerialTimes {
     return nanos;
   }
 
-  /** This thread's processor time for the writes, times the share of its samples under the lock. */
-  static double nanosUnderLogLock(Runnable writes) {
+  /** This thread's processor time for the work, times the share of its samples under the lock. */
+  static double nanosIn(Pattern lock, Runnable work) {
     ThreadMXBean threads = ManagementFactory.getThreadMXBean();
     AsyncProfiler profiler = AsyncProfiler.getInstance();
     try {
       profiler.execute("start,event=cpu,interval=500us");
       long start = threads.getCurrentThreadCpuTime();
-      writes.run();
+      work.run();
       long nanos = threads.getCurrentThreadCpuTime() - start;
       profiler.stop();
       double all = 0;
       double locked = 0;
-      for (String stack : profiler.execute("collapsed").lines().filter(line -> line.contains(WRITER)).toList()) {
+      for (String stack :
+          profiler.execute("collapsed").lines().filter(line -> line.contains(MEASURED)).toList()) {
         long samples = Long.parseLong(stack.substring(stack.lastIndexOf(' ') + 1));
         all += samples;
-        locked += UNDER_LOG_LOCK.matcher(stack).find() ? samples : 0;
+        locked += lock.matcher(stack).find() ? samples : 0;
       }
       return locked == 0 ? Double.NaN : nanos * locked / all;
     } catch (IOException e) {

@@ -24,7 +24,8 @@ enum NativePath {
 
   KernelQueue open(User user) throws IOException {
     if (this == IO_URING) {
-      return user == User.CALLERS ? new Ring(user.entries, 0) : Ring.forThisThread(user.entries);
+      return Ring.preferring(
+          user.entries, user == User.CALLERS ? Ring.ANY_THREAD : Ring.ONE_THREAD);
     }
     return new AioContext(user.entries, this == LINUX_AIO && user != User.BLOCKING_LOOP);
   }

@@ -9,16 +9,22 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Queues that a waiting caller borrows, to submit its reads in one system call and reap them
- * itself. That saves the two hand-overs to and from the I/O thread, and unlike {@code pread} it has
- * a time-out. Whatever is unusual (no free queue, an error, a short read) goes to the I/O thread
- * after all. A caller that runs out of time, or meets an Error, leaves its queue to another thread.
+ * Queues that a waiting caller borrows, to submit its reads and reap them itself. That saves the
+ * two hand-overs to and from the I/O thread, and unlike {@code pread} it has a time-out. Whatever
+ * is unusual (no free queue, an error, a short read) goes to the I/O thread after all. A caller
+ * that runs out of time, or meets an Error, leaves its queue to another thread.
  */
 final class PrivateQueues implements AutoCloseable {
   static final int COUNT =
       Math.max(8, Math.min(Long.SIZE, Runtime.getRuntime().availableProcessors()));
 
   private static final long ALL = -1L >>> (Long.SIZE - COUNT);
+
+  /**
+   * Reads go to the kernel this many at a time, so that the device works while more are prepared.
+   */
+  static final int STEP = 4;
+
   private static final long POLL_NANOS = 1_000_000;
 
   private final QueueSource source;
@@ -146,13 +152,16 @@ final class PrivateQueues implements AutoCloseable {
         if (pending < reads.length && next.remaining() <= Lanes.PART) {
           source.file().push(mine, next, pending);
           reads[pending++] = batch.poll();
+          if (pending % STEP == 0 && !batch.isEmpty()) {
+            mine.enter(mine.unsubmitted(), 0, KernelQueue.FOREVER);
+          }
         } else {
           batch.poll();
           ioThreads.choose().submit(next);
         }
       }
       if (pending > 0) {
-        mine.enter(pending, 1, source.patienceNanos());
+        mine.enter(mine.unsubmitted(), 1, source.patienceNanos());
       }
       return await(mine, start);
     }

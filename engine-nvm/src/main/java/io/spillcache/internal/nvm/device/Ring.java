@@ -15,8 +15,11 @@ final class Ring implements KernelQueue {
   private static final int OP_READ = 22;
   private static final int OP_WRITE = 23;
 
-  /** COOP_TASKRUN, SINGLE_ISSUER and DEFER_TASKRUN (Linux 6.1): completions interrupt nobody. */
-  private static final int ONE_THREAD = 1 << 8 | 1 << 12 | 1 << 13;
+  /** COOP_TASKRUN (Linux 5.19): a completion does not interrupt the thread that submitted. */
+  static final int ANY_THREAD = 1 << 8;
+
+  /** With SINGLE_ISSUER and DEFER_TASKRUN (Linux 6.1), for a ring that only its maker uses. */
+  static final int ONE_THREAD = ANY_THREAD | 1 << 12 | 1 << 13;
 
   private static final int SYS_SETUP = 425;
   private static final int SYS_ENTER = 426;
@@ -102,10 +105,10 @@ final class Ring implements KernelQueue {
     }
   }
 
-  /** A ring that only the calling thread will use, which newer kernels serve for less. */
-  static Ring forThisThread(int entries) throws IOException {
+  /** A ring with flags that newer kernels serve for less, or else without. */
+  static Ring preferring(int entries, int flags) throws IOException {
     try {
-      return new Ring(entries, ONE_THREAD);
+      return new Ring(entries, flags);
     } catch (IOException olderKernel) {
       return new Ring(entries, 0);
     }

@@ -191,18 +191,18 @@ class KernelFaultTest {
   }
 
   @Test
-  void aWaitingBatchIsOneSubmissionAndCompletesOnItsCaller() throws IOException {
+  void aWaitingBatchIsSubmittedInStepsAndCompletesOnItsCaller() throws IOException {
     open(AMPLE);
     assertThat(readWaiting(device, 0, buffer(BLOCK)).thread).isSameAs(Thread.currentThread());
     assertThat(assertBatchHolds(device, 32))
         .allMatch(read -> read.thread == Thread.currentThread());
-    assertThat(kernel.largestSubmission).hasValue(32);
+    assertThat(kernel.largestSubmission).hasValue(PrivateQueues.STEP);
   }
 
   @Test
   void aBatchThatIsTakenInPartOrFailsInPartGoesOnElsewhere() throws IOException {
     open(AMPLE);
-    kernel.largestBatch = 5;
+    kernel.largestBatch = 2;
     AtomicInteger results = new AtomicInteger();
     kernel.outcome =
         result -> result == BLOCK && results.incrementAndGet() % 3 == 0 ? -Errno.EAGAIN : result;

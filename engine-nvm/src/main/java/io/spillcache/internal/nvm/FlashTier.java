@@ -134,9 +134,9 @@ public final class FlashTier {
     reads.submit(read, callerWaits);
   }
 
-  /** Starts reads together, for a caller that waits for them. It reorders the array. */
-  public void readAll(FlashRead[] batch, int count) {
-    reads.submitAll(batch, count);
+  /** As {@link #read} for several, which share transfers where they can. It reorders the array. */
+  public void readAll(FlashRead[] batch, int count, boolean callerWaits) {
+    reads.submitAll(batch, count, callerWaits);
   }
 
   /** Finishes on this thread a read that has arrived, and tells whether there was one. */

@@ -74,10 +74,22 @@ final class ReadQueue {
   }
 
   /**
-   * As {@link #submit} for a caller that waits, in one call to the device. Reads that have a block
-   * in common share a transfer. It reorders the array.
+   * As {@link #submit} for several. Those with a block in common share a transfer. It reorders the
+   * array.
    */
-  void submitAll(FlashRead[] reads, int count) {
+  void submitAll(FlashRead[] reads, int count, boolean callerWaits) {
+    int ready = enterAll(reads, count);
+    if (callerWaits) {
+      transferWaiting(reads, ready);
+    } else {
+      for (int i = 0; i < ready; i++) {
+        transfer(reads[i], false);
+      }
+    }
+  }
+
+  /** Moves the reads that need a transfer to the array's front, and counts them. */
+  private int enterAll(FlashRead[] reads, int count) {
     sortByStart(reads, count);
     int ready = 0;
     for (int i = 0; i < count; i++) {
@@ -97,6 +109,10 @@ final class ReadQueue {
         carrier.nextSharer = read;
       }
     }
+    return ready;
+  }
+
+  private void transferWaiting(FlashRead[] reads, int ready) {
     try {
       long[] positions = new long[ready];
       ByteBuffer[] buffers = new ByteBuffer[ready];
@@ -199,9 +215,12 @@ final class ReadQueue {
   }
 
   private void start(FlashRead read, boolean callerWaits) {
-    if (!prepare(read)) {
-      return;
+    if (prepare(read)) {
+      transfer(read, callerWaits);
     }
+  }
+
+  private void transfer(FlashRead read, boolean callerWaits) {
     try {
       ByteBuffer buffer = memory.slice(read.offset, read.onDevice);
       read.ticks = 0;

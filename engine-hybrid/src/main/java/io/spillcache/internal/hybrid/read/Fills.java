@@ -103,12 +103,8 @@ public final class Fills {
       }
     } finally {
       // Whatever has happened, since others may have joined them.
-      if (reads > 0 && scheduler.mayWaitInKernel()) {
-        flash().readAll(fresh, reads);
-      } else {
-        for (int i = 0; i < reads; i++) {
-          flash().read(fresh[i], false);
-        }
+      if (reads > 0) {
+        flash().readAll(fresh, reads, scheduler.mayWaitInKernel());
       }
       lifecycle.endVisit();
     }

@@ -21,7 +21,7 @@ class AccuracyTest {
   private static final List<String> WORKLOADS =
       List.of(
           "--keys 8000 --ram 2MiB --nvm 0,6MiB,64MiB",
-          "--keys 8000 --ram 2MiB --nvm 6MiB --admission reused,0.5,budget --dwpd 400",
+          "--keys 8000 --ram 2MiB --nvm 6MiB --admission adaptive,reused,0.5,budget --dwpd 400",
           "--keys 20000 --value-size 200 --skew 0.7 --write-share 0.3 --ram 1MiB --nvm 0,2MiB",
           "--keys 4000 --value-size 100..64KiB --skew 0.6 --ram 16MiB --nvm 0");
 

@@ -25,6 +25,11 @@ final class AnonymousMemory implements MemorySource {
   }
 
   @Override
+  public boolean isLazy() {
+    return !wantsHuge;
+  }
+
+  @Override
   public synchronized boolean hugePages() {
     return hugeLead > 0;
   }

@@ -1,24 +1,38 @@
 package io.spillcache.internal.core;
 
 /**
- * Remembers roughly the last so many hashes that were added, in two bytes each. Each long is a
- * queue of four fingerprints. Not thread-safe.
+ * Remembers roughly the last so many hashes that were added. Each long is a queue of lanes, and a
+ * lane holds a fingerprint above a stamp of the caller's. Threads that race may lose an entry, and
+ * nothing worse.
  */
 public final class Fingerprints {
-  private static final long LANE_LOW_BITS = 0x0001_0001_0001_0001L;
-  private static final long LANE_HIGH_BITS = LANE_LOW_BITS << 15;
+  /** What {@link #take} gives for a hash that is not remembered. */
+  public static final int ABSENT = -1;
 
   private final Memory memory;
   private final int offset;
   private final int maxGroups;
-  private int groups;
+  private final int laneBits;
+  private final int lanes;
+  private final long laneMask;
+  private final long stampMask;
+  private final long laneLowBits;
+  private int groups = 1;
 
-  /** A table in {@code bytes} of memory that is zeroed, or holds an earlier table. */
-  public Fingerprints(Memory memory, int offset, int bytes) {
+  /**
+   * A table in {@code bytes} of memory that is zeroed, or holds an earlier table.
+   *
+   * @param laneBits 8 or 16, of which the fingerprint has all but {@code stampBits}
+   */
+  public Fingerprints(Memory memory, int offset, int bytes, int laneBits, int stampBits) {
     this.memory = memory;
     this.offset = offset;
+    this.laneBits = laneBits;
     maxGroups = bytes / Long.BYTES;
-    groups = 1;
+    lanes = Long.SIZE / laneBits;
+    laneMask = (1L << laneBits) - 1;
+    stampMask = (1L << stampBits) - 1;
+    laneLowBits = Long.divideUnsigned(-1, laneMask);
   }
 
   /**
@@ -26,7 +40,8 @@ public final class Fingerprints {
    * as it differs by, so it is taken on only when it is a sixteenth off.
    */
   public void resize(long hashes) {
-    int wanted = (int) Math.max(1, Math.min(maxGroups, hashes / 4));
+    int wanted =
+        (int) Math.max(1, Math.min(maxGroups, hashes >> Integer.numberOfTrailingZeros(lanes)));
     if (Math.abs(wanted - groups) > groups / 16) {
       groups = wanted;
     }
@@ -34,40 +49,52 @@ public final class Fingerprints {
 
   /** How many hashes are remembered; {@link #resize} restores it. */
   public long size() {
-    return 4L * groups;
+    return (long) lanes * groups;
+  }
+
+  /** The memory in use, from the table's start. */
+  public int bytes() {
+    return groups * Long.BYTES;
   }
 
   public void preload(long hash) {
     memory.preload(groupOf(hash));
   }
 
-  public void add(long hash) {
+  /** Remembers a hash, with the low bits of a stamp. */
+  public void add(long hash, int stamp) {
     int group = groupOf(hash);
-    memory.putLong(group, memory.getLong(group) << 16 | fingerprintOf(hash));
+    memory.putLong(
+        group, memory.getLong(group) << laneBits | fingerprintOf(hash) | (stamp & stampMask));
   }
 
-  /** Forgets a hash, and tells whether it was remembered. Wrong once in 16,000 times. */
-  public boolean remove(long hash) {
+  /**
+   * Forgets a hash, and returns its stamp or {@link #ABSENT}. It finds a stranger as often as one
+   * of a long's fingerprints agrees by chance.
+   */
+  public int take(long hash) {
     int group = groupOf(hash);
-    long lanes = memory.getLong(group);
-    long difference = lanes ^ (fingerprintOf(hash) * LANE_LOW_BITS);
-    long equal = (difference - LANE_LOW_BITS) & ~difference & LANE_HIGH_BITS;
+    long queue = memory.getLong(group);
+    long difference = (queue & ~(stampMask * laneLowBits)) ^ (fingerprintOf(hash) * laneLowBits);
+    long equal = (difference - laneLowBits) & ~difference & (laneLowBits << (laneBits - 1));
     if (equal == 0) {
-      return false;
+      return ABSENT;
     }
-    memory.putLong(group, lanes & ~(0xffffL << (Long.numberOfTrailingZeros(equal) - 15)));
-    return true;
+    int shift = Long.numberOfTrailingZeros(equal) - (laneBits - 1);
+    memory.putLong(group, queue & ~(laneMask << shift));
+    return (int) (queue >>> shift & stampMask);
   }
 
   // Multiplied, because the hashes of one shard or one sample agree in some of their bits.
   private int groupOf(long hash) {
-    int lowerHalf = Integer.highestOneBit(groups);
+    int count = groups;
+    int lowerHalf = Integer.highestOneBit(count);
     int group = (int) ((hash * 0x9e3779b97f4a7c15L) >>> 32) & (2 * lowerHalf - 1);
     // As in linear hashing, so that most hashes keep their group when the size changes.
-    return offset + (group < groups ? group : group - lowerHalf) * Long.BYTES;
+    return offset + (group < count ? group : group - lowerHalf) * Long.BYTES;
   }
 
-  private static long fingerprintOf(long hash) {
-    return Math.max(1, (hash >>> 16) & 0xffff);
+  private long fingerprintOf(long hash) {
+    return Math.max(stampMask + 1, (hash >>> 16) & laneMask & ~stampMask);
   }
 }

@@ -19,6 +19,11 @@ public interface MemorySource {
   /** The next range. Thread-safe. */
   Memory allocate(int bytes) throws IOException;
 
+  /** Whether a page takes memory only once it is touched. */
+  default boolean isLazy() {
+    return false;
+  }
+
   /** Whether the process got huge pages for most of the ranges. */
   default boolean hugePages() {
     return false;

@@ -25,8 +25,8 @@ import java.util.zip.CheckedInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The files of a persistence directory: the lock, the metadata, the saved flash index and the ended
- * groups.
+ * The files of a persistence directory: the lock, the metadata, the saved flash index, the ended
+ * groups and what admission has learned.
  */
 final class MetadataStore {
   static final String INDEX_DAMAGED = "its saved flash index is damaged";
@@ -39,6 +39,7 @@ final class MetadataStore {
   final Path metadataFile;
   final Path savedIndex;
   final Path groupsFile;
+  final Path admissionFile;
   final Path draft;
 
   MetadataStore(Path directory) throws IOException {
@@ -47,6 +48,7 @@ final class MetadataStore {
     metadataFile = this.directory.resolve("spillcache.meta");
     savedIndex = this.directory.resolve("spillcache.index");
     groupsFile = this.directory.resolve("spillcache.groups");
+    admissionFile = this.directory.resolve("spillcache.admission");
     draft = this.directory.resolve("spillcache.draft");
   }
 
@@ -176,6 +178,6 @@ final class MetadataStore {
 
   /** Every file that a cache makes here, the lock last. */
   List<Path> files() {
-    return List.of(metadataFile, savedIndex, groupsFile, draft, lockFile);
+    return List.of(metadataFile, savedIndex, groupsFile, admissionFile, draft, lockFile);
   }
 }

@@ -119,7 +119,7 @@ final class PersistentStart {
     Metadata.Saved saved = Objects.requireNonNull(stored.saved());
     try {
       ramMemory = ramFile.map(config.nativeAccess());
-      restore(held.mapRam(ramMemory, stored.hashSeed()), saved.ramState());
+      restore(held.mapRam(ramMemory, stored.hashSeed()), saved.ramState(), stored.version());
       if (shape.flash() != null && home != null) {
         indexMemory = held.use(indexFile.map(config.nativeAccess()));
         held.index =
@@ -141,10 +141,13 @@ final class PersistentStart {
     held.device = Objects.requireNonNull(home).resume(config.nativeAccess(), config.name());
   }
 
-  private static void restore(RamTier ram, byte[] state) throws IOException {
+  private static void restore(RamTier ram, byte[] state, int version) throws IOException {
     DataInputStream in = new DataInputStream(new ByteArrayInputStream(state));
     try {
       ram.restore(in);
+      if (version > 1) {
+        ram.restoreShares(in);
+      }
     } catch (EOFException cutShort) {
       throw new DamagedException("its saved RAM state is too short");
     }

@@ -4,8 +4,12 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.StartMode;
 import io.spillcache.internal.core.FileClaim;
+import io.spillcache.internal.core.Scheduler;
 import io.spillcache.internal.core.SharedFileMemory;
+import io.spillcache.internal.nvm.AdmissionControl;
 import io.spillcache.internal.nvm.FlashHome;
+import io.spillcache.internal.nvm.FlashListener;
+import io.spillcache.internal.nvm.FlashTier;
 import io.spillcache.internal.nvm.IndexHeader;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
@@ -41,6 +45,9 @@ final class PersistentStorage extends Storage {
 
   @GuardedBy("this")
   private Metadata metadata;
+
+  @GuardedBy("this")
+  private @Nullable AdmissionControl admission;
 
   /** Once set, the directory may be another cache's, or hold saved state that must stay. */
   @GuardedBy("this")
@@ -100,6 +107,19 @@ final class PersistentStorage extends Storage {
   }
 
   @Override
+  public synchronized @Nullable FlashTier startFlash(
+      int maxRecordBytes, Scheduler scheduler, @Nullable FlashListener listener)
+      throws IOException {
+    FlashTier flash = super.startFlash(maxRecordBytes, scheduler, listener);
+    admission = flash == null ? null : flash.admission();
+    Metadata kept = startMode == StartMode.COLD ? null : survey.stored();
+    if (admission != null && kept != null) {
+      new AdmissionFile(store).restore(admission, kept.runId());
+    }
+    return flash;
+  }
+
+  @Override
   public List<GroupEnd> groupEnds() {
     return startMode == StartMode.COLD ? List.of() : survey.groupEnds();
   }
@@ -149,6 +169,9 @@ final class PersistentStorage extends Storage {
       if (home != null && !home.isInPlace()) {
         throw new IOException("its flash path was deleted or replaced");
       }
+      if (admission != null) {
+        new AdmissionFile(store).save(admission, metadata.runId());
+      }
       Metadata last = metadata.withSaved(saveState());
       SharedFile.seal(mapped.ramClaim, last.seal());
       store.write(last);
@@ -164,7 +187,9 @@ final class PersistentStorage extends Storage {
 
   private Metadata.Saved saveState() throws IOException {
     ByteArrayOutputStream ramState = new ByteArrayOutputStream();
-    ram().save(new DataOutputStream(ramState));
+    DataOutputStream out = new DataOutputStream(ramState);
+    ram().save(out);
+    ram().saveShares(out);
     if (survey.bootId().isEmpty()) {
       // No later start could tell that the machine had restarted, and lost pages of these files.
       mapped.ram.force();

@@ -185,6 +185,15 @@ public final class FlashIndex {
     return sum(stripe -> stripe.entries);
   }
 
+  /** As {@link #entries}, but with no lock, and so perhaps out of date. */
+  long roughEntries() {
+    long sum = 0;
+    for (Partition stripe : stripes) {
+      sum += stripe.entries;
+    }
+    return sum;
+  }
+
   public long entriesInRam() {
     return sum(stripe -> stripe.entriesInRam);
   }

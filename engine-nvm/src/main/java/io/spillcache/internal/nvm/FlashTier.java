@@ -60,6 +60,7 @@ public final class FlashTier {
   private final Setup setup;
   private final int maxRecordBytes;
   private final long bufferBytes;
+  private final AdmissionControl admission;
   private final Spiller spiller;
   private final Reclaimer reclaimer;
   private final Upkeep upkeep;
@@ -79,16 +80,19 @@ public final class FlashTier {
     room = new Backpressure(setup.scheduler, setup.maxSpillWaitNanos, this::giveUpWaiting);
     departing = new Backpressure(setup.scheduler, setup.maxSpillWaitNanos, this::giveUpWaiting);
     departures = new Departures();
-    Memory history =
-        setup.buffers.allocate(
-            Math.max(Device.BLOCK, setup.admission.memoryBytes(geometry.bytes())));
+    int historyBytes = setup.admission.memoryBytes(geometry.bytes(), setup.buffers.isLazy());
+    Memory history = setup.buffers.allocate(Math.max(Device.BLOCK, historyBytes));
     Memory writeBuffers = setup.buffers.allocate(Log.memoryBytes(geometry, maxRecordBytes));
     Memory readBuffers = setup.buffers.allocate(ReadQueue.memoryBytes(geometry, maxRecordBytes));
-    bufferBytes =
-        (long) history.size() + writeBuffers.size() + 2L * readBuffers.size() + Probe.MEMORY_BYTES;
-    AdmissionControl admission =
+    bufferBytes = writeBuffers.size() + 2L * readBuffers.size() + Probe.MEMORY_BYTES;
+    admission =
         new AdmissionControl(
-            setup.admission, geometry.bytes(), history, setup.logId, setup.clock.millis());
+            setup.admission,
+            new LogSpace(index, device),
+            history,
+            historyBytes,
+            setup.logId,
+            setup.clock.millis());
     RecordLayout layout = new RecordLayout(setup.logId, geometry.regionBytes());
     log = new Log(setup, writeBuffers, layout, admission, health, this::madeProgress);
     sample = new LogSample(index, listener);
@@ -199,7 +203,10 @@ public final class FlashTier {
 
   /** Lets a spare copy carry on for its item, which is leaving RAM, if the copy is still there. */
   public boolean markEvicted(long hash, long ref) {
-    return change(hash, ref, true, (ref & ~Ref.IN_RAM) | Ref.HIT);
+    long hit = admission.rewardsHits() ? Ref.HIT : 0;
+    boolean kept = change(hash, ref, true, (ref & ~Ref.IN_RAM) | hit);
+    admission.evictedAgain(hash, kept);
+    return kept;
   }
 
   /** Drops a spare copy, if it is still there. */
@@ -350,6 +357,10 @@ public final class FlashTier {
     return spiller;
   }
 
+  public AdmissionControl admission() {
+    return admission;
+  }
+
   public Upkeep upkeep() {
     return upkeep;
   }
@@ -371,6 +382,6 @@ public final class FlashTier {
   }
 
   public long bufferBytes() {
-    return bufferBytes;
+    return bufferBytes + admission.memoryBytes();
   }
 }

@@ -41,6 +41,11 @@ public record LogGeometry(long bytes, long span) {
     return regionBytes() / 2;
   }
 
+  /** What can be written before anything must go for it. The region that reclaim freed is not. */
+  public long room(long capacity, long tail, long head) {
+    return capacity - (head - tail) - reserveBytes() - (tail == 0 ? 1 : 2) * regionBytes();
+  }
+
   public long maxRecordBytes() {
     return bytes / 4;
   }

@@ -6,7 +6,9 @@ import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.ToLongFunction;
 
 /** The shards together: their start, their pools' limits and their totals. */
@@ -77,6 +79,31 @@ public final class RamTier {
         pool.chargedBytes = in.readLong();
       }
     }
+  }
+
+  /** Writes what eviction has learned, which the first format lacks. */
+  public void saveShares(DataOutput out) throws IOException {
+    for (Shard shard : shards) {
+      for (ShardPool pool : shard.pools) {
+        pool.queues.saveShares(out);
+      }
+      shard.ghost.saveWatched(out, queuesOf(shard));
+    }
+  }
+
+  public void restoreShares(DataInput in) throws IOException {
+    for (Shard shard : shards) {
+      for (ShardPool pool : shard.pools) {
+        pool.queues.restoreShares(in);
+      }
+      shard.ghost.restoreWatched(in, queuesOf(shard));
+    }
+  }
+
+  private static List<S3Fifo.Fifo> queuesOf(Shard shard) {
+    List<S3Fifo.Fifo> queues = new ArrayList<>();
+    shard.pools.forEach(pool -> queues.addAll(pool.queues.both()));
+    return queues;
   }
 
   public RamGeometry geometry() {

@@ -10,9 +10,16 @@ import java.util.function.IntConsumer;
 
 /**
  * S3-FIFO eviction for one pool of one shard. New items wait in a small queue; those that are hit
- * twice there, and those that the ghost remembers evicting, go to the main queue, which gives an
- * item another round for each hit. It sees items only through {@link Items}, so that sizing runs it
- * too.
+ * twice there go to the main queue, which gives an item another round for each hit. It sees items
+ * only through {@link Items}, so that sizing runs it too. Two rules are added to the published
+ * ones:
+ *
+ * <ul>
+ *   <li>A key that the {@link Ghost} remembers goes straight to the main queue only if it came back
+ *       well within a round of that queue. A slower one would be gone before its next hit, and a
+ *       loop of them would only push each other out.
+ *   <li>Each miss of a key that a queue has lately evicted moves the shares in that queue's favour.
+ * </ul>
  */
 public final class S3Fifo {
   /** The items' links and marks. An item is any int but 0, which ends a queue. */
@@ -39,7 +46,28 @@ public final class S3Fifo {
     boolean isPinned(int item);
   }
 
-  private static final int SMALL_PERCENT = 10;
+  private static final double FIRST_SMALL_SHARE = 0.1;
+  private static final double MIN_SMALL_SHARE = 0.05;
+  private static final double MAX_SMALL_SHARE = 0.9;
+
+  /** Misses as many as the pool has items about double the small queue's share. */
+  private static final double GROWTH = 0.75;
+
+  /** The main queue's items have been hit before, and a miss of one says more. */
+  private static final double MAIN_WEIGHT = 2;
+
+  /** A miss counts in full if this share of the pool would have saved it, and less beyond. */
+  private static final double NEAR = 0.1;
+
+  private static final double FAR_WEIGHT = 0.25;
+
+  /** In a small pool, one watched eviction can stand for more items than there are. */
+  private static final double MAX_STEP = 0.125;
+
+  /** The ghost's stamps count these parts of the main queue's rounds. */
+  private static final int TICKS_PER_ROUND = 4;
+
+  private static final int STAMPS = 1 << Ghost.STAMP_BITS;
 
   // With one hit, the smallest caches fell behind Caffeine on a web trace.
   private static final int HITS_TO_PROMOTE = 2;
@@ -48,12 +76,17 @@ public final class S3Fifo {
   private static final int MAX_SECOND_CHANCES = 512;
 
   private final Items items;
-  private final Fingerprints ghost;
+  private final Ghost ghost;
   private final Fifo small = new Fifo();
   private final Fifo main = new Fifo();
 
+  /** Lookups change it with no lock. A float is written whole, and a lost step does no harm. */
+  private float smallShare = (float) FIRST_SMALL_SHARE;
+
+  private double ticks;
+
   /** Queues that may share their ghost with other pools. */
-  public S3Fifo(Items items, Fingerprints ghost) {
+  public S3Fifo(Items items, Ghost ghost) {
     this.items = items;
     this.ghost = ghost;
   }
@@ -72,7 +105,8 @@ public final class S3Fifo {
   }
 
   public void add(int item, long hash) {
-    boolean returning = ghost.remove(hash);
+    int stamp = ghost.take(hash);
+    boolean returning = stamp != Fingerprints.ABSENT && (((int) ticks - stamp) & (STAMPS - 1)) <= 1;
     items.setInMain(item, returning);
     (returning ? main : small).push(item);
   }
@@ -109,20 +143,29 @@ public final class S3Fifo {
         items.setFrequency(item, fromSmall ? 0 : frequency - 1);
         pinnedInARow = 0;
       }
+      if (!fromSmall) {
+        turnMain();
+      }
       queue.unlink(item);
       items.setInMain(item, true);
       main.push(item);
     }
   }
 
-  /**
-   * Removes an item that is being evicted. The ghost remembers about {@code shardItems} of them.
-   */
+  private void turnMain() {
+    double next = ticks + (double) TICKS_PER_ROUND / main.count;
+    ticks = next < STAMPS ? next : next - STAMPS;
+  }
+
+  /** Removes an item that is being evicted from a shard of so many items. */
   public void evict(int item, long hash, int shardItems) {
-    if (!items.inMain(item)) {
-      ghost.resize(shardItems);
-      ghost.add(hash);
+    Fifo queue = queueOf(item);
+    if (items.inMain(item)) {
+      turnMain();
+    } else {
+      ghost.add(hash, (int) ticks, shardItems);
     }
+    ghost.watch(hash, queue, ++queue.evictions, shardItems);
     remove(item);
   }
 
@@ -154,7 +197,7 @@ public final class S3Fifo {
   }
 
   private boolean smallIsOverfull() {
-    return 100 * small.bytes > SMALL_PERCENT * (small.bytes + main.bytes);
+    return small.bytes > smallShare * (double) (small.bytes + main.bytes);
   }
 
   /** Points the neighbours of an item, which was copied with its links, at its new place. */
@@ -186,6 +229,24 @@ public final class S3Fifo {
     }
   }
 
+  void saveShares(DataOutput out) throws IOException {
+    out.writeFloat(smallShare);
+    out.writeDouble(ticks);
+    out.writeInt(small.evictions);
+    out.writeInt(main.evictions);
+  }
+
+  void restoreShares(DataInput in) throws IOException {
+    smallShare = in.readFloat();
+    ticks = in.readDouble();
+    small.evictions = in.readInt();
+    main.evictions = in.readInt();
+  }
+
+  List<Fifo> both() {
+    return List.of(small, main);
+  }
+
   /** Checks both queues' links and totals, and shows each item to {@code each}. */
   void check(IntConsumer each) {
     for (Fifo queue : List.of(small, main)) {
@@ -206,11 +267,28 @@ public final class S3Fifo {
     }
   }
 
-  private final class Fifo {
+  final class Fifo {
     int newest;
     int oldest;
     int count;
     long bytes;
+
+    /** Wraps round: only differences count. */
+    int evictions;
+
+    /** A lookup missed what this queue evicted as its {@code number}th, one of so many alike. */
+    void missed(int number, int alike) {
+      boolean isMain = equals(main);
+      int all = count();
+      int lacked = evictions - number;
+      // The small queue can gain no more than the main one has.
+      if (lacked < (isMain ? all : main.count) && all > 0) {
+        double step = GROWTH * (lacked < NEAR * all ? 1 : FAR_WEIGHT) * alike / all;
+        double factor = 1 + Math.min(MAX_STEP, isMain ? MAIN_WEIGHT * step : step);
+        double share = isMain ? smallShare / factor : smallShare * factor;
+        smallShare = (float) Math.max(MIN_SMALL_SHARE, Math.min(MAX_SMALL_SHARE, share));
+      }
+    }
 
     void clear() {
       newest = 0;

@@ -1,7 +1,6 @@
 package io.spillcache.internal.ram;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import io.spillcache.internal.core.Fingerprints;
 import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.core.Memory;
 import io.spillcache.internal.core.SpinningLock;
@@ -31,7 +30,7 @@ public final class Shard {
   final Memory memory;
   final Heap heap;
   final RamIndex index;
-  final Fingerprints ghost;
+  final Ghost ghost;
   final QueuedItems queued;
   final Values values;
   final List<ShardPool> pools = new ArrayList<>(RamTier.MAX_POOLS);
@@ -54,7 +53,7 @@ public final class Shard {
     this.budgets = budgets;
     heap = new Heap(memory, geometry.heapOffset(), geometry.heapBytes());
     index = new RamIndex(memory, geometry, hasher);
-    ghost = new Fingerprints(memory, geometry.ghostOffset(), geometry.ghostBytes());
+    ghost = new Ghost(memory, geometry.ghostOffset(), geometry.ghostBytes());
     queued = new QueuedItems(memory, index);
     values = new Values(memory, overflowLimit);
     reader = new Reader(memory, index, clock);
@@ -80,6 +79,11 @@ public final class Shard {
 
   public Memory memory() {
     return memory;
+  }
+
+  /** Tells eviction of a lookup that did not find its key here. It needs no lock. */
+  public void missed(long hash) {
+    ghost.missed(hash);
   }
 
   public Reader reader() {

@@ -2,9 +2,11 @@ package io.spillcache.internal.cli.replay;
 
 import io.spillcache.CacheConfig;
 import io.spillcache.HybridCache;
+import io.spillcache.internal.cli.sim.Sample;
 import io.spillcache.internal.cli.text.BadInputException;
 import io.spillcache.internal.cli.text.Sizes;
 import io.spillcache.internal.cli.text.Text;
+import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.hybrid.Engine;
 import io.spillcache.internal.persist.Intent;
 import io.spillcache.internal.persist.Seams;
@@ -57,13 +59,18 @@ final class ScratchCache implements AutoCloseable {
 
   synchronized HybridCache create(CacheConfig config) {
     checkRunning();
-    // A fixed hash seed, so that a replay can be repeated.
+    // Nothing is left to chance, so that a replay can be repeated.
     SplittableRandom seeds = new SplittableRandom(1);
     cache =
         Engine.start(
             config,
             Intent.CREATE,
             new Seams() {
+              @Override
+              public KeyHasher hasher(long seed) {
+                return Sample.HASHER;
+              }
+
               @Override
               public long random() {
                 return seeds.nextLong();

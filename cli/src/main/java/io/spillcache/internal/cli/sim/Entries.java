@@ -3,13 +3,18 @@ package io.spillcache.internal.cli.sim;
 /** The value that each key has now, wherever it is, and the time. Keys are numbered from 1. */
 final class Entries {
   final Sample sample;
+
+  /** What the cache is scaled by. */
+  final double rate;
+
   final int[] size;
   long now;
 
   /** When each value expires, or 0; empty if none does. */
   private final long[] expiry;
 
-  Entries(Sample sample) {
+  Entries(Sample sample, double rate) {
+    this.rate = rate;
     this.sample = sample;
     size = new int[sample.keys() + 1];
     expiry = new long[sample.expires() ? size.length : 0];

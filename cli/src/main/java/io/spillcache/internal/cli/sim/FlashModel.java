@@ -14,13 +14,12 @@ import java.util.function.IntPredicate;
  * The flash log as a queue of record lengths, under the engine's own admission and rewrite
  * policies. The device always keeps up. Positions count the bytes of sampled records alone.
  */
-final class FlashModel {
+final class FlashModel implements AdmissionControl.Space {
   /** The log starts here, so that a position of 0 means "not on flash". */
   private static final long START = 1;
 
   /** What the tier has done, in the sample. */
   static final class Counts {
-    long hits;
     long bytesWritten;
     long rewriteReads;
     long tooLarge;
@@ -28,7 +27,6 @@ final class FlashModel {
 
     /** The index's peak stays, since memory must hold that whenever it comes. */
     void endWarmUp() {
-      hits = 0;
       bytesWritten = 0;
       rewriteReads = 0;
       tooLarge = 0;
@@ -47,6 +45,7 @@ final class FlashModel {
   private final LiveShare liveShare;
   private final long[] position;
   private final BitSet wasHit = new BitSet();
+  private final BitSet filled = new BitSet();
 
   /** Each record's key and length, oldest first, whether or not it is still in the index. */
   private final LongArrayFIFOQueue records = new LongArrayFIFOQueue();
@@ -62,7 +61,7 @@ final class FlashModel {
     this.counts = counts;
     this.entries = entries;
     this.inRam = inRam;
-    rate = entries.sample.rate();
+    rate = entries.rate;
     geometry = LogGeometry.ofFile(setup.nvmBytes());
     rewrites = new RewritePolicy(geometry);
     regionBytes = scaled(geometry.regionBytes());
@@ -73,9 +72,33 @@ final class FlashModel {
     AdmissionControl.Settings settings =
         new AdmissionControl.Settings(
             setup.admission().rule(), setup.admission().probability(), scaled(setup.writeBudget()));
-    Memory history =
-        Memory.direct((int) scaled(settings.memoryBytes(setup.nvmBytes())) + Long.BYTES);
-    admission = new AdmissionControl(settings, setup.nvmBytes(), history, 1, entries.now);
+    // No more than every key of the sample could use.
+    int memoryBytes =
+        (int)
+                Math.min(
+                    settings.memoryBytes(scaled(setup.nvmBytes()), true),
+                    (32 << 10) + 16L * position.length)
+            & -Long.BYTES;
+    admission =
+        new AdmissionControl(
+            settings, this, Memory.direct(memoryBytes), memoryBytes, 1, entries.now);
+  }
+
+  @Override
+  public long capacity() {
+    return span;
+  }
+
+  @Override
+  public long room() {
+    return scaled(
+        geometry.room(
+            geometry.span(), (long) ((tail - START) / rate), (long) ((head - START) / rate)));
+  }
+
+  @Override
+  public long items() {
+    return items;
   }
 
   private long scaled(long bytes) {
@@ -91,7 +114,21 @@ final class FlashModel {
     return position[key] != 0;
   }
 
+  void lookedUp(int key) {
+    admission.lookedUp(entries.sample.hash(key));
+  }
+
+  /** An item has gone back to RAM, and keeps its copy here. */
+  void filled(int key) {
+    filled.set(key);
+  }
+
   void invalidate(int key) {
+    filled.clear(key);
+    drop(key);
+  }
+
+  private void drop(int key) {
     if (contains(key)) {
       position[key] = 0;
       items--;
@@ -102,14 +139,20 @@ final class FlashModel {
   void spill(int key, boolean wasRead) {
     if (entries.isExpired(key)) {
       invalidate(key);
-    } else if (contains(key)) {
-      wasHit.set(key);
+      return;
+    }
+    if (filled.get(key)) {
+      filled.clear(key);
+      admission.evictedAgain(entries.sample.hash(key), contains(key));
+    }
+    if (contains(key)) {
+      wasHit.set(key, wasHit.get(key) || admission.rewardsHits());
     } else {
       int bytes =
           geometry.aligned(RecordLayout.bytes(entries.sample.keySize(key), entries.size[key]));
       if (bytes > geometry.maxRecordBytes()) {
         counts.tooLarge++;
-      } else if (admission.judge(entries.sample.hash(key), weighed(bytes), wasRead, entries.now)
+      } else if (admission.judge(entries.sample.hash(key), bytes, wasRead, entries.now)
           == Spill.WRITTEN) {
         counts.mostItems = Math.max(counts.mostItems, ++items);
         append(key, bytes);
@@ -150,7 +193,7 @@ final class FlashModel {
         if (earnsRewrite(key, bytes)) {
           append(key, bytes);
         } else {
-          invalidate(key);
+          drop(key);
         }
       }
       oldestRecord += bytes;

@@ -1,7 +1,7 @@
 package io.spillcache.internal.cli.sim;
 
-import io.spillcache.internal.core.Fingerprints;
 import io.spillcache.internal.core.Memory;
+import io.spillcache.internal.ram.Ghost;
 import io.spillcache.internal.ram.RamGeometry;
 import io.spillcache.internal.ram.S3Fifo;
 import java.util.Arrays;
@@ -35,15 +35,15 @@ final class RamModel implements S3Fifo.Items {
 
   private boolean filled;
 
-  RamModel(Sample sample, RamGeometry geometry, Evictions evictions) {
+  RamModel(Sample sample, double rate, RamGeometry geometry, Evictions evictions) {
     this.sample = sample;
     this.evictions = evictions;
     spare = sample.keys() + 1;
     fields = new int[4 * (spare + 1)];
 
     // A sample gets fewer shards, not smaller ones, so that large items still fit.
-    shards = new Part[(int) Math.max(1, Math.round(geometry.shards() * sample.rate()))];
-    double scale = geometry.shards() * sample.rate() / shards.length;
+    shards = new Part[(int) Math.max(1, Math.round(geometry.shards() * rate))];
+    double scale = geometry.shards() * rate / shards.length;
     slackBytes = (long) (geometry.slackBytes() * scale);
     double ghostBytes = Math.min(geometry.ghostBytes() * scale, 4.0 * spare / shards.length + 1024);
     int ghost = Math.max(Long.BYTES, (int) ghostBytes & -Long.BYTES);
@@ -57,6 +57,10 @@ final class RamModel implements S3Fifo.Items {
   void touch(int key) {
     setFrequency(key, S3Fifo.afterHit(frequency(key)));
     fields[4 * key + MARKS] |= WAS_READ;
+  }
+
+  void missed(int key) {
+    shardOf(key).ghost.missed(sample.hash(key));
   }
 
   /** Takes room for an item that is to be linked, which may evict the key's older item. */
@@ -104,13 +108,14 @@ final class RamModel implements S3Fifo.Items {
    * the brim, and mixed ones leave the slack free.
    */
   private final class Part {
+    final Ghost ghost;
     final S3Fifo queues;
     private long freeBytes;
     private long hole;
 
     Part(long heapBytes, int ghostBytes) {
-      queues =
-          new S3Fifo(RamModel.this, new Fingerprints(Memory.direct(ghostBytes), 0, ghostBytes));
+      ghost = new Ghost(Memory.direct(ghostBytes), 0, ghostBytes);
+      queues = new S3Fifo(RamModel.this, ghost);
       freeBytes = heapBytes;
       hole = heapBytes;
     }

@@ -1,5 +1,6 @@
 package io.spillcache.internal.cli.sim;
 
+import io.spillcache.HybridCache;
 import io.spillcache.internal.cli.text.Progress;
 import io.spillcache.internal.cli.text.Text;
 import io.spillcache.internal.cli.trace.Op;
@@ -7,9 +8,13 @@ import io.spillcache.internal.cli.trace.Recorded;
 import io.spillcache.internal.cli.trace.Request;
 import io.spillcache.internal.cli.trace.Request.Outcome;
 import io.spillcache.internal.cli.trace.Trace;
+import io.spillcache.internal.core.KeyHasher;
+import io.spillcache.internal.core.Wyhash;
+import io.spillcache.internal.ram.Item;
 import io.spillcache.internal.record.Subject;
 import io.spillcache.internal.record.Totals;
 import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -35,12 +40,21 @@ public final class Sample {
   }
 
   /** Totals of the whole trace up to a point, and how many requests were kept of it. */
-  public record Mark(long requests, long reads, double readBytes, long time, int kept) {}
+  @SuppressWarnings("ArrayRecordComponent")
+  public record Mark(long requests, long[] readsByBand, double readBytes, long time, int kept) {
+    public long reads() {
+      return Arrays.stream(readsByBand).sum();
+    }
+  }
+
+  /** A replay hashes its keys alike, so that the policies sample the same ones in both. */
+  public static final KeyHasher HASHER = new Wyhash(1);
 
   private static final int MAX_MARKS = 1 << 15;
   private static final double SHRINK = 0.8;
   private static final Op[] OPS = {Op.READ, Op.WRITE, Op.DELETE, Op.EXPIRE};
   private static final Outcome[] OUTCOMES = Outcome.values();
+  private static final int MAX_WEIGHED_BYTES = 256 << 20;
   private static final int OP_BITS = 2;
   private static final int TIME_SHIFT = OP_BITS + 2;
   private static final long LATE_MILLIS = 60_000;
@@ -51,12 +65,19 @@ public final class Sample {
   private int[] sizeOf = new int[1024];
   private long[] ttlOf = new long[1024];
   private long[] timeOf = new long[1024];
+  private byte[] bandOf = new byte[1024];
   private int kept;
 
   // By key.
   private long[] idOf = new long[1024];
   private int[] keySizeOf = new int[1024];
+  private long[] hashOf = {};
   private int keys;
+
+  // What the reads and writes could store: all of them, and those that were kept.
+  private final double[] bytesByBand = new double[Distances.BANDS];
+  private final double[] keptBytesByBand = new double[Distances.BANDS];
+  private final long[] keptByBand = new long[Distances.BANDS];
 
   private final Bounds bounds;
   private final Long2IntOpenHashMap numbers = new Long2IntOpenHashMap();
@@ -87,7 +108,8 @@ public final class Sample {
   private void read(Trace trace, Progress progress) {
     Request request = new Request();
     long requests = 0;
-    long reads = 0;
+    Distances distances = new Distances();
+    long[] reads = new long[Distances.BANDS];
     double readBytes = 0;
     long time = 0;
     long markMask = 0;
@@ -102,26 +124,42 @@ public final class Sample {
                   IntStream.range(0, MAX_MARKS / 2).mapToObj(i -> marks.get(2 * i)).toList());
           markMask = 2 * markMask + 1;
         }
-        marks.add(new Mark(requests, reads, readBytes, time, kept));
+        marks.add(new Mark(requests, reads.clone(), readBytes, time, kept));
         progress.update(trace.progress(), requests, "request");
       }
       requests += request.op == Op.EXPIRE ? 0 : 1;
+      int band = 0;
+      if (request.op == Op.READ || request.op == Op.WRITE) {
+        band = distances.bandOf(request.id);
+        bytesByBand[band] += weight(request.keySize, request.size);
+      }
       if (request.op == Op.READ) {
-        reads++;
+        reads[band]++;
         readBytes += (double) request.size;
       }
       if (request.id >>> 1 <= threshold
           && request.op != Op.FILL
           && (request.op != Op.EXPIRE || numbers.containsKey(request.id))) {
-        keep(request, time);
+        keep(request, time, band);
         while (kept >= bounds.requests() || keys >= bounds.keys()) {
           shrink();
         }
       }
     }
-    marks.add(new Mark(requests, reads, readBytes, time, kept));
+    marks.add(new Mark(requests, reads.clone(), readBytes, time, kept));
     numbers.clear();
     numbers.trim();
+    for (int i = 0; i < kept; i++) {
+      if (op(i) == Op.READ || op(i) == Op.WRITE) {
+        keptBytesByBand[band(i)] += weight(keySize(key(i)), size(i));
+        keptByBand[band(i)]++;
+      }
+    }
+    hashOf = new long[keys + 1];
+    for (int key = 1; key <= keys; key++) {
+      int length = Math.min(keySizeOf[key], HybridCache.MAX_KEY_SIZE);
+      hashOf[key] = HASHER.hash(ByteBuffer.allocate(length).putLong(idOf[key]).array(), length);
+    }
   }
 
   /** Makes the totals those of all keys, of which a recording has only the counts. */
@@ -134,7 +172,7 @@ public final class Sample {
             new Mark(
                 Math.round(reads * mark.reads())
                     + Math.round(others * (mark.requests() - mark.reads())),
-                Math.round(reads * mark.reads()),
+                Arrays.stream(mark.readsByBand()).map(n -> Math.round(reads * n)).toArray(),
                 reads * mark.readBytes(),
                 mark.time(),
                 mark.kept()));
@@ -154,7 +192,7 @@ public final class Sample {
   }
 
   @SuppressWarnings("EnumOrdinal")
-  private void keep(Request request, long time) {
+  private void keep(Request request, long time, int band) {
     int key = numbers.get(request.id);
     Outcome first = key == 0 ? request.outcome : Outcome.UNTOLD;
     if (key == 0) {
@@ -172,10 +210,12 @@ public final class Sample {
       sizeOf = Arrays.copyOf(sizeOf, 2 * kept);
       ttlOf = Arrays.copyOf(ttlOf, 2 * kept);
       timeOf = Arrays.copyOf(timeOf, 2 * kept);
+      bandOf = Arrays.copyOf(bandOf, 2 * kept);
     }
     keyOf[kept] = key;
     sizeOf[kept] = (int) Math.min(Integer.MAX_VALUE, request.size);
     ttlOf[kept] = request.ttl;
+    bandOf[kept] = (byte) band;
     timeOf[kept++] =
         (time << TIME_SHIFT)
             | ((long) first.ordinal() << OP_BITS)
@@ -207,12 +247,14 @@ public final class Sample {
           keyOf[kept] = renumbered[keyOf[from]];
           sizeOf[kept] = sizeOf[from];
           ttlOf[kept] = ttlOf[from];
+          bandOf[kept] = bandOf[from];
           timeOf[kept++] = timeOf[from];
         }
       }
       if (m < marks.size()) {
         Mark old = marks.get(m);
-        marks.set(m, new Mark(old.requests(), old.reads(), old.readBytes(), old.time(), kept));
+        marks.set(
+            m, new Mark(old.requests(), old.readsByBand(), old.readBytes(), old.time(), kept));
       }
     }
   }
@@ -220,6 +262,35 @@ public final class Sample {
   /** The share of the keys that was kept: exactly 1 if all were. */
   public double rate() {
     return Math.max(1, threshold) * 0x1p-63;
+  }
+
+  /**
+   * The share that was kept of the bytes that would pass through a cache of this size. It is what
+   * to scale that cache by, since {@link #rate} is only what that share is expected to be.
+   */
+  double rateFor(double cacheBytes) {
+    double all = 0;
+    double part = 0;
+    long count = 0;
+    for (int band = Distances.BANDS - 1; band >= 0; band--) {
+      all += bytesByBand[band];
+      part += keptBytesByBand[band];
+      count += keptByBand[band];
+      if (band > 0 && count > 0 && Distances.keysOf(band - 1) * (part / count) <= cacheBytes) {
+        break;
+      }
+    }
+    return !scalesByBand() || part == 0 ? rate() : Math.min(1, part / all);
+  }
+
+  /** Not if all was kept, nor if the trace is itself a sample: its bands' totals are unknown. */
+  boolean scalesByBand() {
+    return rate() < 1 && (recorded == null || recorded.keyShare() == 1);
+  }
+
+  /** No cache takes a larger value, and one such would outweigh the rest. */
+  private static double weight(int keySize, long size) {
+    return Item.HEADER_BYTES + keySize + (double) (size > MAX_WEIGHED_BYTES ? 0 : size);
   }
 
   /** The keys that were kept. */
@@ -266,6 +337,10 @@ public final class Sample {
     return sizeOf[request];
   }
 
+  int band(int request) {
+    return bandOf[request];
+  }
+
   long ttl(int request) {
     return ttlOf[request];
   }
@@ -287,8 +362,8 @@ public final class Sample {
     return keySizeOf[key];
   }
 
-  /** A hash that does not share the bias of the sampled ids. */
+  /** The engine's hash of a key, which does not share the bias of the sampled ids. */
   long hash(int key) {
-    return Request.mix(idOf[key]);
+    return hashOf[key];
   }
 }

@@ -27,13 +27,18 @@ public final class Simulation {
   private final Entries entries;
   private final int[] missesOf;
   private final FlashModel.Counts nvm = new FlashModel.Counts();
+  private final long[] readsByBand = new long[Distances.BANDS];
+  private final long[] missesByBand = new long[Distances.BANDS];
+  private final long[] nvmHitsByBand = new long[Distances.BANDS];
+  private int band;
   private double missedBytes;
   private long tooLarge;
 
-  private Simulation(Sample sample, Start.Held held) {
+  private Simulation(Sample sample, Start start, Setup setup) {
     this.sample = sample;
-    this.held = held;
-    entries = new Entries(sample);
+    held = start.heldBy(setup);
+    entries =
+        new Entries(sample, sample.rateFor((double) setup.ramBytes() + (double) setup.nvmBytes()));
     missesOf = new int[entries.size.length];
   }
 
@@ -44,7 +49,7 @@ public final class Simulation {
 
   /** Predicts a cache, counting from {@code warm} on. */
   public static Prediction predict(Sample sample, Start start, Mark warm, Setup setup) {
-    Simulation simulation = new Simulation(sample, start.heldBy(setup));
+    Simulation simulation = new Simulation(sample, start, setup);
     Hybrid cache = simulation.new Hybrid(setup);
     simulation.warmUp(cache, warm);
     simulation.run(cache, warm.kept(), sample.end().kept());
@@ -53,7 +58,7 @@ public final class Simulation {
 
   /** Predicts a cache that never evicts and takes any object, which no real one can beat. */
   public static Prediction best(Sample sample, Start start, Mark warm) {
-    Simulation simulation = new Simulation(sample, start.heldBy(Setup.ramOnly(Long.MAX_VALUE)));
+    Simulation simulation = new Simulation(sample, start, Setup.ramOnly(Long.MAX_VALUE));
     Model cache = simulation.new Boundless();
     simulation.warmUp(cache, warm);
     simulation.run(cache, warm.kept(), sample.end().kept());
@@ -63,6 +68,9 @@ public final class Simulation {
   private void warmUp(Model cache, Mark warm) {
     run(cache, 0, warm.kept());
     Arrays.fill(missesOf, 0);
+    Arrays.fill(readsByBand, 0);
+    Arrays.fill(missesByBand, 0);
+    Arrays.fill(nvmHitsByBand, 0);
     missedBytes = 0;
     tooLarge = 0;
     nvm.endWarmUp();
@@ -85,15 +93,18 @@ public final class Simulation {
         continue;
       }
       if (op == Op.READ) {
+        band = sample.band(i);
+        readsByBand[band]++;
         if (cache.hits(key)) {
           continue;
         }
         Outcome outcome = held.outcome(sample.firstOutcome(i), sample.hash(key));
         if (outcome == Outcome.MISS) {
           missesOf[key]++;
+          missesByBand[band]++;
           missedBytes += size;
         }
-        nvm.hits += outcome == Outcome.FLASH_HIT ? 1 : 0;
+        nvmHitsByBand[band] += outcome == Outcome.FLASH_HIT ? 1 : 0;
       }
       if ((op == Op.WRITE || size > 0) && !cache.store(key, size, sample.ttl(i))) {
         tooLarge++;
@@ -102,37 +113,58 @@ public final class Simulation {
     }
   }
 
-  /**
-   * Scales misses, and not hits, against the exact count of reads: the few hottest keys would sway
-   * a count of hits by whether they fell in the sample, but they hardly ever miss.
-   */
   private Prediction prediction(Mark warm, long ramItems) {
     long reads = sample.end().reads() - warm.reads();
     double readBytes = sample.end().readBytes() - warm.readBytes();
-    long sampledMisses = 0;
-    double squares = 0;
-    for (int count : missesOf) {
-      sampledMisses += count;
-      squares += (double) count * count;
-    }
-    double rate = sample.rate();
-    long misses = Math.min(reads, scaled(sampledMisses));
+    long misses = scaled(missesByBand, warm);
+    long nvmHits = Math.min(reads - misses, scaled(nvmHitsByBand, warm));
     return new Prediction(
         reads,
-        Math.min(reads - misses, scaled(nvm.hits)),
+        nvmHits,
         misses,
-        readBytes == 0 || misses == reads ? 0 : Math.max(0, 1 - missedBytes / rate / readBytes),
+        readBytes == 0 || misses == reads
+            ? 0
+            : Math.max(0, 1 - missedBytes / entries.rate / readBytes),
         scaled(nvm.bytesWritten),
-        scaled(nvm.hits + nvm.rewriteReads),
+        nvmHits + scaled(nvm.rewriteReads),
         scaled(nvm.mostItems),
         scaled(tooLarge),
         scaled(nvm.tooLarge),
-        reads == 0 ? 0 : Math.sqrt((1 - rate) * squares) / rate / reads,
+        reads == 0 || sample.rate() == 1 ? 0 : missesError(warm) / reads,
         ramItems);
   }
 
   private long scaled(long count) {
-    return Math.round(count / sample.rate());
+    return Math.round(count / entries.rate);
+  }
+
+  /** Scales a count of some reads by the exact number of all reads in each band. */
+  private long scaled(long[] counts, Mark warm) {
+    if (!sample.scalesByBand()) {
+      // Misses scale well: the few hottest keys would sway a count of hits, but hardly ever miss.
+      return Math.min(sample.end().reads() - warm.reads(), scaled(Arrays.stream(counts).sum()));
+    }
+    double sum = 0;
+    double share = 0;
+    for (int each = 0; each < Distances.BANDS; each++) {
+      // A band of which nothing was drawn is taken to be like the one before.
+      share = readsByBand[each] == 0 ? share : (double) counts[each] / readsByBand[each];
+      sum += share * (double) (sample.end().readsByBand()[each] - warm.readsByBand()[each]);
+    }
+    return Math.round(sum);
+  }
+
+  /** The standard error, from how far each key's misses are from those that its bands foretell. */
+  private double missesError(Mark warm) {
+    double[] surplus = Arrays.stream(missesOf).asDoubleStream().toArray();
+    for (int i = warm.kept(); sample.scalesByBand() && i < sample.end().kept(); i++) {
+      if (sample.op(i) == Op.READ) {
+        surplus[sample.key(i)] -=
+            (double) missesByBand[sample.band(i)] / readsByBand[sample.band(i)];
+      }
+    }
+    double squares = Arrays.stream(surplus).map(misses -> misses * misses).sum();
+    return Math.sqrt((1 - sample.rate()) * squares) / sample.rate();
   }
 
   private final class Hybrid implements Model {
@@ -143,7 +175,7 @@ public final class Simulation {
     Hybrid(Setup setup) {
       RamGeometry geometry = RamGeometry.of(setup.ramBytes());
       maxValueSize = geometry.maxValueSize();
-      ram = new RamModel(sample, geometry, this::evicted);
+      ram = new RamModel(sample, entries.rate, geometry, this::evicted);
       flash = setup.nvmBytes() == 0 ? null : new FlashModel(entries, setup, ram::contains, nvm);
     }
 
@@ -157,11 +189,14 @@ public final class Simulation {
     public boolean hits(int key) {
       if (entries.isExpired(key)) {
         remove(key);
-        return false;
       }
       if (ram.contains(key)) {
         ram.touch(key);
         return true;
+      }
+      ram.missed(key);
+      if (flash != null) {
+        flash.lookedUp(key);
       }
       if (flash == null || !flash.contains(key)) {
         return false;
@@ -169,7 +204,8 @@ public final class Simulation {
       int bytes = Item.blockBytes(sample.keySize(key), entries.size[key], true);
       ram.allocate(key, bytes);
       ram.link(key, bytes, true);
-      nvm.hits++;
+      flash.filled(key);
+      nvmHitsByBand[band]++;
       return true;
     }
 

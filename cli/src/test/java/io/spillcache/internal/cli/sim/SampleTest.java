@@ -36,14 +36,15 @@ class SampleTest {
     assertThat(part.keys()).isLessThanOrEqualTo(keys);
     assertThat(part.footprint(0)).isCloseTo(whole.footprint(0), withinPercentage(3));
 
-    for (BuiltInAdmission admission : List.of(BuiltInAdmission.ALL, BuiltInAdmission.REUSED)) {
+    for (BuiltInAdmission admission :
+        List.of(BuiltInAdmission.ALL, BuiltInAdmission.REUSED, BuiltInAdmission.ADAPTIVE)) {
       Setup setup = new Setup(16 << 20, 48 << 20, admission, 0);
       Prediction exact = Simulation.predict(whole, whole.at(warmUp), setup);
       Prediction estimate = Simulation.predict(part, part.at(warmUp), setup);
       assertThat(exact.hitRatioError()).isZero();
       assertThat(estimate.hitRatioError()).isBetween(0.0005, 0.005);
       assertThat(estimate.reads()).isEqualTo(exact.reads());
-      assertThat(estimate.hitRatio()).isCloseTo(exact.hitRatio(), within(0.01));
+      assertThat(estimate.hitRatio()).isCloseTo(exact.hitRatio(), within(0.005));
       assertThat(estimate.nvmBytesWritten())
           .isCloseTo(exact.nvmBytesWritten(), withinPercentage(5));
     }

@@ -183,7 +183,7 @@ public final class Batches {
     Section section = sections.of(hash);
     byte[] value = ram.copyRest(section, hash, key, start);
     if (value == null) {
-      return section.lacks(hash, key) ? RamReads.MISS : RamReads.UNSURE;
+      return ram.misses(section, hash, key) ? RamReads.MISS : RamReads.UNSURE;
     }
     values[index] = value;
     return value.length;

@@ -162,6 +162,9 @@ public final class Fills {
   @Nullable Fill route(Lookup lookup, boolean refusable) {
     Section section = lookup.section;
     int item = lookup.want == Want.PROBE ? 0 : section.findLive(lookup.hash, lookup.key);
+    if (item == 0 && lookup.want != Want.PROBE && !lookup.wentToNvm) {
+      section.missedRam(lookup.hash);
+    }
     long entry = item != 0 ? 0 : section.findOnFlash(lookup.hash);
     if (entry == 0) {
       if (item != 0) {

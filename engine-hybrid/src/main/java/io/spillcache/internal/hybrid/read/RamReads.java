@@ -51,7 +51,7 @@ public final class RamReads {
   /** Copies a value if it fits, and returns its length, {@link #MISS} or {@link #UNSURE}. */
   int copy(Section section, long hash, byte[] key, byte[] into) {
     int length = section.reader.copy(hash, key, groups.bornFrom(key), into);
-    return length != Reader.ABSENT || ramOnly || section.lacks(hash, key) ? length : UNSURE;
+    return length != Reader.ABSENT ? length : absent(section, hash, key, true);
   }
 
   /** As {@link Reader#copyRest}. */
@@ -69,6 +69,26 @@ public final class RamReads {
    */
   int pin(Section section, long hash, byte[] key, boolean countHit) {
     int item = section.reader.pin(hash, key, groups.bornFrom(key), countHit);
-    return item != Reader.ABSENT || ramOnly || section.lacks(hash, key) ? item : UNSURE;
+    return item != Reader.ABSENT ? item : absent(section, hash, key, countHit);
+  }
+
+  /** Whether neither tier has the key, for certain. If so that is a miss. */
+  boolean misses(Section section, long hash, byte[] key) {
+    boolean miss = section.lacks(hash, key);
+    if (miss) {
+      section.missedRam(hash);
+    }
+    return miss;
+  }
+
+  /** What to make of a key that was not in RAM. */
+  private int absent(Section section, long hash, byte[] key, boolean counted) {
+    if (!ramOnly && !section.lacks(hash, key)) {
+      return UNSURE;
+    }
+    if (counted) {
+      section.missedRam(hash);
+    }
+    return MISS;
   }
 }

@@ -200,7 +200,7 @@ public final class Reads {
     boolean miss;
     ram.begin();
     try {
-      miss = section.lacks(hash, key);
+      miss = ram.misses(section, hash, key);
     } finally {
       ram.end();
     }

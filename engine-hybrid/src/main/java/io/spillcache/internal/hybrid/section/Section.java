@@ -112,6 +112,14 @@ public final class Section {
     }
   }
 
+  /** Tells the policies, once, of a lookup that RAM could not answer. It takes no lock. */
+  public void missedRam(long hash) {
+    shard.missed(hash);
+    if (flash != null) {
+      flash.admission().lookedUp(hash);
+    }
+  }
+
   /** Whether neither tier has a key, for certain. It takes no lock, and needs none. */
   public boolean lacks(long hash, byte[] key) {
     if (flash == null) {

@@ -2,6 +2,7 @@ package io.spillcache.internal.it.history;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.spillcache.Admission;
 import io.spillcache.CacheConfig;
 import io.spillcache.CacheStats;
 import io.spillcache.NvmConfig;
@@ -177,7 +178,10 @@ class HistoryTest {
     if (test.flash == Flash.ROCKSDB) {
       config.nvm(NvmConfig.rocksDb(directory.resolve("flash"), 16 * MIB));
     } else if (test.flash != Flash.NONE) {
-      config.nvm(NvmConfig.file(directory.resolve("flash"), test.mix.ramSize));
+      config.nvm(
+          NvmConfig.file(directory.resolve("flash"), test.mix.ramSize)
+              .withAdmission(
+                  test.flash == Flash.JDK_FILE ? Admission.adaptive() : Admission.all()));
     }
     Seams seams =
         new Seams() {

@@ -87,7 +87,7 @@ class ModelTest {
 
   private static List<Admission> admissions() {
     Admission own = (key, size, pool) -> size % 5 != 0;
-    return List.of(Admission.all(), Admission.all(), Admission.reused(), own);
+    return List.of(Admission.all(), Admission.adaptive(), Admission.reused(), own);
   }
 
   private CacheConfig.Builder config(int seed) {

@@ -16,6 +16,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -35,6 +36,60 @@ class AdmissionTest extends Scenario {
 
     assertThat(keys).map(this::version).containsExactly(1, 2, MISS, MISS);
     assertThat(cache.stats().drops(DropReason.ADMISSION)).isEqualTo(3);
+  }
+
+  private void startAdaptive(Setup setup, long bytes) {
+    flashBytes = bytes;
+    flash = nvm -> nvm.withAdmission(Admission.adaptive());
+    start(setup);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"FILE", "FILE_JDK"})
+  void adaptiveRefusesNothingWhileThereIsRoomAndThenMostOfWhatIsNeverRead(Setup setup) {
+    startAdaptive(setup, 4 * MIB);
+    load("fits", 3700, KIB);
+    spillAll();
+    assertThat(cache.stats().drops()).isZero();
+
+    load("unread", 6000, KIB);
+    assertThat(cache.stats().drops(DropReason.ADMISSION)).isGreaterThan(4000);
+  }
+
+  @Test
+  void adaptiveHasRoomAgainAfterAClear() {
+    startAdaptive(Setup.FILE, 4 * MIB);
+    load("old", 12_000, KIB);
+    cache.clear();
+    load("new", 4000, KIB);
+
+    // It counts the items only now and then.
+    assertThat(countLoaded("new", 2000)).isGreaterThan(2000 - 64);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void adaptiveLearnsFromEveryLookupOfWhatItRefused(Way way) {
+    startAdaptive(Setup.FILE, 2 * MIB);
+    load("unread", 3000, 2 * KIB);
+    int lag = 600;
+    int lateMisses = 0;
+    for (int i = 0; i < 4000; i++) {
+      put("k" + i, 1, 2 * KIB);
+      lateMisses += i >= lag && !way.hits(cache, "k" + (i - lag)) && i > 2500 ? 1 : 0;
+    }
+    assertThat(lateMisses).isLessThan(100);
+  }
+
+  @Test
+  void adaptiveTakesTwoBytesForEachItemOnFlash() {
+    startAdaptive(Setup.FILE, 8 * MIB);
+    long buffers = cache.stats().nvmBufferBytes() - (8 << 10);
+    load("k", 60_000, 200);
+    spillAll();
+
+    CacheStats stats = cache.stats();
+    assertThat(stats.nvmBufferBytes() - buffers).isBetween(stats.nvmItems(), 2 * stats.nvmItems());
   }
 
   @ParameterizedTest

@@ -9,6 +9,9 @@ public final class Fingerprints {
   /** What {@link #take} gives for a hash that is not remembered. */
   public static final int ABSENT = -1;
 
+  private static final long MIXER = 0x9e3779b97f4a7c15L;
+  private static final int MAX_DRAWS = 6;
+
   private final Memory memory;
   private final int offset;
   private final int maxGroups;
@@ -85,13 +88,24 @@ public final class Fingerprints {
     return (int) (queue >>> shift & stampMask);
   }
 
-  // Multiplied, because the hashes of one shard or one sample agree in some of their bits.
+  /**
+   * Spreads hashes evenly over any number of groups, and most keep theirs when it changes. A draw
+   * beyond the last group is repeated, and one in the lower half stands for the first draw's place
+   * there.
+   */
   private int groupOf(long hash) {
     int count = groups;
     int lowerHalf = Integer.highestOneBit(count);
-    int group = (int) ((hash * 0x9e3779b97f4a7c15L) >>> 32) & (2 * lowerHalf - 1);
-    // As in linear hashing, so that most hashes keep their group when the size changes.
-    return offset + (group < count ? group : group - lowerHalf) * Long.BYTES;
+    // Multiplied, because the hashes of one shard or one sample agree in some of their bits.
+    long draw = hash * MIXER;
+    int home = (int) (draw >>> 32) & (lowerHalf - 1);
+    for (int i = 0; i < MAX_DRAWS; i++, draw = (draw ^ (draw >>> 29)) * MIXER) {
+      int group = (int) (draw >>> 32) & (2 * lowerHalf - 1);
+      if (group < count) {
+        return offset + (group < lowerHalf ? home : group) * Long.BYTES;
+      }
+    }
+    return offset + home * Long.BYTES;
   }
 
   private long fingerprintOf(long hash) {

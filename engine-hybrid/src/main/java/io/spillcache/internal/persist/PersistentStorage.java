@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.StartMode;
 import io.spillcache.internal.core.FileClaim;
+import io.spillcache.internal.core.Recovery;
 import io.spillcache.internal.core.Scheduler;
 import io.spillcache.internal.core.SharedFileMemory;
 import io.spillcache.internal.nvm.AdmissionControl;
@@ -108,9 +109,9 @@ final class PersistentStorage extends Storage {
 
   @Override
   public synchronized @Nullable FlashTier startFlash(
-      int maxRecordBytes, Scheduler scheduler, @Nullable FlashListener listener)
+      int maxRecordBytes, Scheduler scheduler, Recovery recovery, FlashListener listener)
       throws IOException {
-    FlashTier flash = super.startFlash(maxRecordBytes, scheduler, listener);
+    FlashTier flash = super.startFlash(maxRecordBytes, scheduler, recovery, listener);
     admission = flash == null ? null : flash.admission();
     Metadata kept = startMode == StartMode.COLD ? null : survey.stored();
     if (admission != null && kept != null) {

@@ -72,16 +72,19 @@ final class FlashModel implements AdmissionControl.Space {
     AdmissionControl.Settings settings =
         new AdmissionControl.Settings(
             setup.admission().rule(), setup.admission().probability(), scaled(setup.writeBudget()));
-    // No more than every key of the sample could use.
-    int memoryBytes =
-        (int)
-                Math.min(
-                    settings.memoryBytes(scaled(setup.nvmBytes()), true),
-                    (32 << 10) + 16L * position.length)
-            & -Long.BYTES;
+    int memoryBytes = historyBytes(settings, setup.nvmBytes());
     admission =
         new AdmissionControl(
             settings, this, Memory.direct(memoryBytes), memoryBytes, 1, entries.now);
+  }
+
+  /** As short of memory as the real history would be, and no more than all the keys could use. */
+  private int historyBytes(AdmissionControl.Settings settings, long nvmBytes) {
+    long least =
+        settings.rule() == AdmissionControl.Rule.ADAPTIVE ? settings.memoryBytes(0, true) : 0;
+    long bytes =
+        Math.min(scaled(settings.memoryBytes(nvmBytes, true)), (64 << 10) + 16L * position.length);
+    return (int) (Math.max(least, bytes) + Long.BYTES - 1) & -Long.BYTES;
   }
 
   @Override

@@ -6,12 +6,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.spillcache.internal.api.BuiltInAdmission;
 import io.spillcache.internal.cli.text.Progress;
+import io.spillcache.internal.cli.trace.Notes;
 import io.spillcache.internal.cli.trace.Op;
 import io.spillcache.internal.cli.trace.Request;
 import io.spillcache.internal.cli.trace.Trace;
 import java.io.PrintWriter;
 import java.io.StringWriter;
-import io.spillcache.internal.cli.trace.Notes;
 import java.util.SplittableRandom;
 import java.util.function.IntToLongFunction;
 import org.junit.jupiter.api.Test;

@@ -23,7 +23,8 @@ enum Way {
       case GET_ASYNC -> cache.getAsync(key).join() != null;
       case GET_ALL_ASYNC -> cache.getAllAsync(List.of(key)).join().get(0) != null;
       case GET_ALL -> cache.getAll(List.of(key)).get(0) != null;
-      case GET_ALL_INTO -> cache.getAll(new byte[][] {key.getBytes(UTF_8)}, new byte[1][4096], new int[1]) == 1;
+      case GET_ALL_INTO ->
+          cache.getAll(new byte[][] {key.getBytes(UTF_8)}, new byte[1][4096], new int[1]) == 1;
       case FIND -> {
         try (ReadHandle item = cache.find(key)) {
           yield item.isPresent();

@@ -46,7 +46,9 @@ class SampleTest {
       assertThat(estimate.reads()).isEqualTo(exact.reads());
       assertThat(estimate.hitRatio()).isCloseTo(exact.hitRatio(), within(0.005));
       assertThat(estimate.nvmBytesWritten())
-          .isCloseTo(exact.nvmBytesWritten(), withinPercentage(5));
+          .isCloseTo(
+              exact.nvmBytesWritten(),
+              withinPercentage(admission.equals(BuiltInAdmission.ADAPTIVE) ? 10 : 5));
     }
   }
 

@@ -51,8 +51,9 @@ public final class CacheConfig {
    * The configuration that properties describe. Only {@code ram-size} is required. The others are
    * {@code name}, {@code default-ttl}, {@code persistence}, {@code shared-memory-directory}, {@code
    * native-access}, and for flash {@code nvm.path}, {@code nvm.size}, {@code nvm.backend}, {@code
-   * nvm.admission}, {@code nvm.write-budget} and {@code nvm.compression}. Sizes read as {@code
-   * 64MiB} or {@code 1.5G}, and durations as {@code 30s}, {@code 6h} or {@code PT6H}.
+   * nvm.admission}, {@code nvm.write-budget}, {@code nvm.compression} and {@code
+   * nvm.save-on-shutdown}. Sizes read as {@code 64MiB} or {@code 1.5G}, and durations as {@code
+   * 30s}, {@code 6h} or {@code PT6H}.
    *
    * @throws IllegalArgumentException naming the property, if one is unknown, missing or bad
    */

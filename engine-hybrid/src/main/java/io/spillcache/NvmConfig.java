@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 
@@ -29,6 +30,7 @@ public final class NvmConfig {
   private final long writeBudget;
   private final Duration maxSpillWait;
   private final Compression compression;
+  private final Duration saveLimit;
 
   private NvmConfig(
       Backend backend,
@@ -37,7 +39,8 @@ public final class NvmConfig {
       Admission admission,
       long writeBudget,
       Duration maxSpillWait,
-      Compression compression) {
+      Compression compression,
+      Duration saveLimit) {
     this.backend = backend;
     this.paths = paths;
     this.bytes = bytes;
@@ -45,6 +48,7 @@ public final class NvmConfig {
     this.writeBudget = writeBudget;
     this.maxSpillWait = maxSpillWait;
     this.compression = compression;
+    this.saveLimit = saveLimit;
   }
 
   /**
@@ -83,7 +87,8 @@ public final class NvmConfig {
         one.admission,
         one.writeBudget,
         one.maxSpillWait,
-        one.compression);
+        one.compression,
+        one.saveLimit);
   }
 
   /**
@@ -107,13 +112,21 @@ public final class NvmConfig {
               + " bytes) to 4 TiB");
     }
     return new NvmConfig(
-        backend, List.of(path), bytes, Admission.all(), 0, Duration.ofSeconds(1), Compression.NONE);
+        backend,
+        List.of(path),
+        bytes,
+        Admission.all(),
+        0,
+        Duration.ofSeconds(1),
+        Compression.NONE,
+        Duration.ZERO);
   }
 
   /** Chooses which evictions are written. Default: {@link Admission#all()}. */
   public NvmConfig withAdmission(Admission admission) {
     Objects.requireNonNull(admission, "admission is null");
-    return new NvmConfig(backend, paths, bytes, admission, writeBudget, maxSpillWait, compression);
+    return new NvmConfig(
+        backend, paths, bytes, admission, writeBudget, maxSpillWait, compression, saveLimit);
   }
 
   /** Holds flash writes to this rate by the cache's clock, spending it on reused items first. */
@@ -122,7 +135,8 @@ public final class NvmConfig {
       throw new IllegalArgumentException(
           "writeBudget is " + bytesPerDay + " bytes a day, but must be positive");
     }
-    return new NvmConfig(backend, paths, bytes, admission, bytesPerDay, maxSpillWait, compression);
+    return new NvmConfig(
+        backend, paths, bytes, admission, bytesPerDay, maxSpillWait, compression, saveLimit);
   }
 
   /** How long a writer waits for a lagging device before evictions are dropped. Default: 1 s. */
@@ -131,7 +145,8 @@ public final class NvmConfig {
     if (wait.isNegative()) {
       throw new IllegalArgumentException("maxSpillWait is " + wait + ", but must not be negative");
     }
-    return new NvmConfig(backend, paths, bytes, admission, writeBudget, wait, compression);
+    return new NvmConfig(
+        backend, paths, bytes, admission, writeBudget, wait, compression, saveLimit);
   }
 
   /** Compresses what RocksDB stores, so that it holds more. Default: none. */
@@ -141,7 +156,23 @@ public final class NvmConfig {
       throw new IllegalArgumentException(
           "compression is " + compression + ", but only the RocksDB back end compresses");
     }
-    return new NvmConfig(backend, paths, bytes, admission, writeBudget, maxSpillWait, compression);
+    return new NvmConfig(
+        backend, paths, bytes, admission, writeBudget, maxSpillWait, compression, saveLimit);
+  }
+
+  /**
+   * Has the clean shutdown of a persistent cache also write RAM's items to flash, hottest first,
+   * for at most this long. They then outlast the loss of shared memory, as in a new container.
+   * Default: off, as with a limit of zero.
+   */
+  public NvmConfig withSaveOnShutdown(Duration limit) {
+    Objects.requireNonNull(limit, "saveOnShutdown is null");
+    if (limit.isNegative()) {
+      throw new IllegalArgumentException(
+          "saveOnShutdown is " + limit + ", but must not be negative");
+    }
+    return new NvmConfig(
+        backend, paths, bytes, admission, writeBudget, maxSpillWait, compression, limit);
   }
 
   /** The store. */
@@ -182,6 +213,11 @@ public final class NvmConfig {
   /** The compression. */
   public Compression compression() {
     return compression;
+  }
+
+  /** How long a shutdown may write RAM's items to flash, if it is to. */
+  public Optional<Duration> saveOnShutdown() {
+    return saveLimit.isZero() ? Optional.empty() : Optional.of(saveLimit);
   }
 
   @Override

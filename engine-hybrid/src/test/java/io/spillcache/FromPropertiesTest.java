@@ -36,6 +36,7 @@ class FromPropertiesTest {
             nvm.admission = adaptive
             nvm.write-budget = 2TiB
             nvm.compression = zstd
+            nvm.save-on-shutdown = 30s
             """);
     assertThat(config.name()).isEqualTo("pages");
     assertThat(config.ramSize()).isEqualTo(3L << 29);
@@ -50,6 +51,7 @@ class FromPropertiesTest {
     assertThat(nvm.admission()).isEqualTo(Admission.adaptive());
     assertThat(nvm.writeBudget()).hasValue(2L << 40);
     assertThat(nvm.compression()).isEqualTo(Compression.ZSTD);
+    assertThat(nvm.saveOnShutdown()).contains(Duration.ofSeconds(30));
   }
 
   @Test

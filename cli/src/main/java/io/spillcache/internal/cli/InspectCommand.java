@@ -35,7 +35,7 @@ final class InspectCommand implements Callable<Integer> {
       table.row(
           "A start keeps",
           switch (keeps) {
-                case WARM -> "everything";
+                case WARM -> report.flashIsLost() ? "the RAM tier" : "everything";
                 case NVM_ONLY -> "the flash tier";
                 case COLD -> "nothing";
               }

@@ -22,8 +22,10 @@ import io.spillcache.internal.hybrid.callback.FlashEndings;
 import io.spillcache.internal.hybrid.callback.Pace;
 import io.spillcache.internal.hybrid.handle.Handles;
 import io.spillcache.internal.hybrid.handle.LeakDetector;
+import io.spillcache.internal.hybrid.life.Arrival;
 import io.spillcache.internal.hybrid.life.Audit;
 import io.spillcache.internal.hybrid.life.Flush;
+import io.spillcache.internal.hybrid.life.RamSave;
 import io.spillcache.internal.hybrid.life.Reaper;
 import io.spillcache.internal.hybrid.life.Recordings;
 import io.spillcache.internal.hybrid.life.Shutdown;
@@ -105,6 +107,7 @@ public final class Engine implements HybridCache, ObjectSupport {
   private final Statistics statistics;
   private final Recordings recordings;
   private final Flush flush;
+  private final Arrival arrival;
   private final Shutdown shutdown;
   private final Tick tick;
   private final AtomicReference<@Nullable Companion> companion = new AtomicReference<>();
@@ -180,7 +183,9 @@ public final class Engine implements HybridCache, ObjectSupport {
     statistics = new Statistics(name, storage, sections, shared, counts, userErrors, leaks);
     recordings = new Recordings(config, counts, statistics, shared);
     flush = new Flush(shared, new Purge(sections, fills, flash));
-    shutdown = new Shutdown(name, storage, scheduler, sections, shared, rooms, fills, flush);
+    arrival = new Arrival(storage, sections, shared, rooms, promoter, admission);
+    RamSave save = new RamSave(config, ram, sections, admission, scheduler);
+    shutdown = new Shutdown(name, storage, scheduler, sections, shared, rooms, fills, flush, save);
     tick = new Tick(shared, storage, new Reaper(sections, shared), leaks);
   }
 
@@ -197,6 +202,7 @@ public final class Engine implements HybridCache, ObjectSupport {
       scheduler.everyTick(engine::tick);
       scheduler.whenIdle(engine.fills::help);
       started = true;
+      engine.takeIn();
       return engine;
     } catch (IOException failure) {
       throw new UncheckedIOException(
@@ -217,6 +223,15 @@ public final class Engine implements HybridCache, ObjectSupport {
       if (objects != null) {
         objects.tick();
       }
+    }
+  }
+
+  private void takeIn() throws IOException {
+    try {
+      arrival.run();
+    } catch (Throwable thrown) {
+      shutdown.abandon();
+      throw thrown;
     }
   }
 

@@ -60,8 +60,11 @@ final class AdmissionFile {
     }
   }
 
-  /** Takes on what this run saved. An earlier run's budget has been spent since. */
-  void restore(AdmissionControl admission, long runId) {
+  /**
+   * Takes on what this run saved. An earlier run's budget has been spent since, and what was
+   * learned holds only for the same log.
+   */
+  void restore(AdmissionControl admission, long runId, boolean sameLog) {
     try {
       if (!Files.isRegularFile(store.admissionFile, LinkOption.NOFOLLOW_LINKS) || !isOf(runId)) {
         return;
@@ -69,7 +72,7 @@ final class AdmissionFile {
       try (DataInputStream in = open()) {
         in.skipNBytes(HEADER_BYTES);
         byte[] state = in.readNBytes(in.readInt());
-        if (admission.restore(new DataInputStream(new ByteArrayInputStream(state)))) {
+        if (admission.restore(new DataInputStream(new ByteArrayInputStream(state)), sameLog)) {
           for (ByteBuffer table : admission.tables()) {
             fill(table, in);
           }

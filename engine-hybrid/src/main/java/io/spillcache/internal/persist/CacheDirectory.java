@@ -27,6 +27,7 @@ public final class CacheDirectory {
    * @param keeps what {@code open} would keep with the stored settings; null while the cache runs
    * @param metadata null if it is unreadable
    * @param sharedMemoryFiles those that exist
+   * @param flashIsLost whether a start would find no flash tier to keep
    */
   public record Report(
       Path directory,
@@ -34,7 +35,8 @@ public final class CacheDirectory {
       @Nullable StartMode keeps,
       String why,
       @Nullable Metadata metadata,
-      List<Path> sharedMemoryFiles) {}
+      List<Path> sharedMemoryFiles,
+      boolean flashIsLost) {}
 
   /**
    * What {@link #drop} did.
@@ -55,7 +57,7 @@ public final class CacheDirectory {
     try (FileClaim look = Files.exists(store.lockFile) ? store.look() : null) {
       return inspectStopped(store);
     } catch (InUseException running) {
-      return report(store, "running", null, String.valueOf(running.getMessage()));
+      return report(store, "running", null, String.valueOf(running.getMessage()), false);
     }
   }
 
@@ -64,12 +66,13 @@ public final class CacheDirectory {
     try {
       metadata = store.read();
     } catch (Metadata.UnreadableException failure) {
-      return report(store, "unreadable", StartMode.COLD, Verdict.unreadable(failure).why());
+      return report(store, "unreadable", StartMode.COLD, Verdict.unreadable(failure).why(), true);
     }
     if (metadata == null) {
       throw new IllegalArgumentException(Verdict.missing(store.directory).why());
     }
     Shape shape = metadata.shape().movedTo(store.directory);
+    List<GroupEnd> ends = GroupFile.read(store, metadata);
     Verdict verdict =
         Verdict.on(
                 metadata,
@@ -77,22 +80,28 @@ public final class CacheDirectory {
                 FlashHome.peek(shape.flash()),
                 memoryOf(store, metadata),
                 Seams.REAL.bootId())
-            .given(GroupFile.read(store, metadata));
+            .given(ends);
     Metadata.Saved saved = metadata.saved();
     if (verdict.mode() == StartMode.NVM_ONLY
         && saved != null
         && !store.readIndex(saved, OutputStream.nullOutputStream())) {
       verdict = verdict.andDamaged(MetadataStore.INDEX_DAMAGED);
     }
+    boolean carried =
+        verdict.mode() != StartMode.WARM
+            && ends != null
+            && RamCarry.find(store, metadata, ownerOf(store), Seams.REAL.bootId()) != null;
     return report(
         store,
         saved != null ? "shut down cleanly" : "not shut down",
-        verdict.mode(),
-        verdict.why());
+        carried ? StartMode.WARM : verdict.mode(),
+        verdict.why(),
+        verdict.mode() == StartMode.COLD && shape.flash() != null);
   }
 
   private static Report report(
-      MetadataStore store, String state, @Nullable StartMode keeps, String why) throws IOException {
+      MetadataStore store, String state, @Nullable StartMode keeps, String why, boolean flashIsLost)
+      throws IOException {
     Metadata stored = readOrNull(store);
     return new Report(
         store.directory,
@@ -100,7 +109,8 @@ public final class CacheDirectory {
         keeps,
         why,
         stored == null ? null : stored.withShape(stored.shape().movedTo(store.directory)),
-        memoryOf(store, stored).files());
+        memoryOf(store, stored).files(),
+        flashIsLost);
   }
 
   /**

@@ -53,12 +53,16 @@ final class IndexRecovery {
     }
   }
 
-  /** Sets the holdings' index, and returns its memory. */
-  SharedFileMemory recover() throws IOException {
+  /**
+   * Sets the holdings' index, and returns its memory.
+   *
+   * @param ramFollows whether the items in RAM are carried over, so that their spare copies go
+   */
+  SharedFileMemory recover(boolean ramFollows) throws IOException {
     Metadata.Saved saved = stored.saved();
     if (setAside) {
       try {
-        return shed(FlashIndex::recover, store.draft, SharedFile.HEADER_BYTES);
+        return shed(FlashIndex::recover, store.draft, SharedFile.HEADER_BYTES, true);
       } finally {
         PrivateFiles.discard(store.draft);
       }
@@ -66,7 +70,7 @@ final class IndexRecovery {
     if (saved != null) {
       file.recreate();
       if (memory.free() < saved.indexBytes()) {
-        return shed(FlashIndex::attach, store.savedIndex, 0);
+        return shed(FlashIndex::attach, store.savedIndex, 0, !ramFollows);
       }
       try (OutputStream out = new FileOutputStream(file.path.toFile(), true)) {
         copySaved(out);
@@ -75,7 +79,12 @@ final class IndexRecovery {
       }
     }
     SharedFileMemory mapped = held.use(file.map(held.config.nativeAccess()));
-    held.index = StoredIndex.read(FlashIndex::recover, geometry, mapped, file.contentBytes());
+    StoredIndex.Reader reader = ramFollows ? FlashIndex::attach : FlashIndex::recover;
+    FlashIndex index = StoredIndex.read(reader, geometry, mapped, file.contentBytes());
+    if (ramFollows) {
+      index.dropCopies(any -> true);
+    }
+    held.index = index;
     return mapped;
   }
 
@@ -85,16 +94,16 @@ final class IndexRecovery {
     }
   }
 
-  private SharedFileMemory shed(StoredIndex.Reader reader, Path source, int offset)
-      throws IOException {
+  private SharedFileMemory shed(
+      StoredIndex.Reader reader, Path source, int offset, boolean withCopies) throws IOException {
     SharedFileMemory onDisk = new SharedFileMemory(source, offset, held.config.nativeAccess());
     try {
       FlashIndex whole = StoredIndex.read(reader, geometry, onDisk, Files.size(source) - offset);
       file.recreate();
       SharedFileMemory mapped = held.use(file.map(held.config.nativeAccess()));
-      FlashIndex kept = IndexShedding.copy(whole, mapped, memory.free());
+      FlashIndex kept = IndexShedding.copy(whole, mapped, memory.free(), withCopies);
       held.index = kept;
-      if (kept.entries() < whole.entries()) {
+      if (kept.entries() < whole.entries() - (withCopies ? 0 : whole.entriesInRam())) {
         System.getLogger("io.spillcache")
             .log(
                 Level.WARNING,

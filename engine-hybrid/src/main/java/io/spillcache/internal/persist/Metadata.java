@@ -2,11 +2,13 @@ package io.spillcache.internal.persist;
 
 import io.spillcache.internal.core.Runs;
 import io.spillcache.internal.nvm.FlashLabel;
+import io.spillcache.internal.nvm.device.DamagedException;
 import io.spillcache.internal.ram.RamTier;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
+import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -57,7 +59,23 @@ public record Metadata(
       long nvmItems,
       int groupsChecksum,
       long clockLead,
-      long clockLatest) {}
+      long clockLatest) {
+    /** Resumes a mapped RAM tier. Throws {@link DamagedException} if the state does not fit it. */
+    void restore(RamTier ram, int version) throws IOException {
+      DataInputStream in = new DataInputStream(new ByteArrayInputStream(ramState));
+      try {
+        ram.restore(in);
+        if (version > 1) {
+          ram.restoreShares(in);
+        }
+      } catch (EOFException cutShort) {
+        throw new DamagedException("its saved RAM state is too short");
+      }
+      if (in.available() > 0) {
+        throw new DamagedException("its saved RAM state is too long");
+      }
+    }
+  }
 
   /** The bytes are not metadata that this release can use. */
   public static final class UnreadableException extends IOException {

@@ -167,13 +167,19 @@ final class MetadataStore {
     return !origin.equals(directory) && Files.exists(origin.resolve(metadataFile.getFileName()));
   }
 
-  /** Deletes the shared memory where the stored run had it, unless an original still needs it. */
-  @CanIgnoreReturnValue
-  List<Path> deleteFormerMemory(Metadata stored, UserPrincipal owner) throws IOException {
+  /** The shared memory where the stored run had it, or null if an original still needs it. */
+  @Nullable SharedMemory formerMemory(Metadata stored, UserPrincipal owner) {
     Path place = stored.shape().movedTo(directory).sharedMemory();
     return isCopy(stored) && !place.startsWith(directory)
-        ? List.of()
-        : SharedMemory.of(place, stored.shape().directory(), owner).deleteIfLeftBy(stored.runId());
+        ? null
+        : SharedMemory.of(place, stored.shape().directory(), owner);
+  }
+
+  /** Deletes the {@link #formerMemory}. */
+  @CanIgnoreReturnValue
+  List<Path> deleteFormerMemory(Metadata stored, UserPrincipal owner) throws IOException {
+    SharedMemory former = formerMemory(stored, owner);
+    return former == null ? List.of() : former.deleteIfLeftBy(stored.runId());
   }
 
   /** Every file that a cache makes here, the lock last. */

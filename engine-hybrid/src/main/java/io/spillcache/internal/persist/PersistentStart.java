@@ -12,10 +12,6 @@ import io.spillcache.internal.nvm.FlashIndex;
 import io.spillcache.internal.nvm.FlashSpec;
 import io.spillcache.internal.nvm.device.DamagedException;
 import io.spillcache.internal.ram.RamGeometry;
-import io.spillcache.internal.ram.RamTier;
-import java.io.ByteArrayInputStream;
-import java.io.DataInputStream;
-import java.io.EOFException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Files;
@@ -30,7 +26,8 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>Take a {@link Survey}: claim everything and reach a {@link Verdict}, changing nothing.
  *   <li>Map what is kept, falling back to less if it proves damaged. Any other I/O error may pass,
- *       so it fails the start and leaves the cache for the next.
+ *       so it fails the start and leaves the cache for the next. What cannot be kept where it lies
+ *       becomes a {@link Carry}.
  *   <li>Commit: name the new run in every file, as {@link Runs} describes. From then on the
  *       metadata says that the cache is running.
  * </ol>
@@ -48,6 +45,7 @@ final class PersistentStart {
   private final @Nullable Metadata found;
 
   private Verdict verdict;
+  private Carry carry = Carry.NOTHING;
   private @Nullable SharedFileMemory ramMemory;
   private @Nullable SharedFileMemory indexMemory;
 
@@ -104,6 +102,7 @@ final class PersistentStart {
     if (recovery != null) {
       reachFlash(recovery);
     }
+    carry = Carry.prepare(held, survey, verdict, memory.free() - bytesNeeded());
     reclaimSharedMemory();
     if (recovery == null || verdict.mode() == StartMode.COLD) {
       indexFile.discard();
@@ -119,7 +118,7 @@ final class PersistentStart {
     Metadata.Saved saved = Objects.requireNonNull(stored.saved());
     try {
       ramMemory = ramFile.map(config.nativeAccess());
-      restore(held.mapRam(ramMemory, stored.hashSeed()), saved.ramState(), stored.version());
+      saved.restore(held.mapRam(ramMemory, stored.hashSeed()), stored.version());
       if (shape.flash() != null && home != null) {
         indexMemory = held.use(indexFile.map(config.nativeAccess()));
         held.index =
@@ -139,21 +138,6 @@ final class PersistentStart {
 
   private void resumeDevice() throws IOException {
     held.device = Objects.requireNonNull(home).resume(config.nativeAccess(), config.name());
-  }
-
-  private static void restore(RamTier ram, byte[] state, int version) throws IOException {
-    DataInputStream in = new DataInputStream(new ByteArrayInputStream(state));
-    try {
-      ram.restore(in);
-      if (version > 1) {
-        ram.restoreShares(in);
-      }
-    } catch (EOFException cutShort) {
-      throw new DamagedException("its saved RAM state is too short");
-    }
-    if (in.available() > 0) {
-      throw new DamagedException("its saved RAM state is too long");
-    }
   }
 
   /** Before the index changes: with the RAM file gone, no later start takes the two for a pair. */
@@ -208,7 +192,7 @@ final class PersistentStart {
 
   private void recoverIndex(IndexRecovery recovery) throws IOException {
     try {
-      indexMemory = recovery.recover();
+      indexMemory = recovery.recover(carry.ram() != null);
       if (held.device == null) {
         resumeDevice();
       }
@@ -222,16 +206,18 @@ final class PersistentStart {
 
   private Storage commit() throws IOException {
     Metadata kept = verdict.mode() == StartMode.COLD ? null : found;
-    Metadata next = metadataAfter(kept);
+    // Pools, time and ended groups go with the items, also into a new log.
+    Metadata inherited = carry.isEmpty() ? kept : found;
+    Metadata next = metadataAfter(kept, inherited);
     if (verdict.mode() != StartMode.WARM) {
       formatSharedMemory(next.hashSeed());
     }
-    if (kept != null) {
-      resumeClock(kept);
+    if (inherited != null) {
+      resumeClock(inherited);
     }
-    Runs both = new Runs(kept == null ? next.runId() : kept.runId(), next.runId());
+    Runs both = new Runs(inherited == null ? next.runId() : inherited.runId(), next.runId());
     GroupFile groups =
-        held.hold(new GroupFile(store, kept == null ? List.of() : survey.groupEnds(), both));
+        held.hold(new GroupFile(store, inherited == null ? List.of() : survey.groupEnds(), both));
     if (home != null) {
       Objects.requireNonNull(held.index).header.recordTime(held.clock);
       indexFile.stamp(both);
@@ -249,21 +235,28 @@ final class PersistentStart {
     FileClaim ramClaim = held.hold(ramFile.claim());
     if (home != null) {
       indexFile.stamp(alone);
+      FlashCarry former = carry.flash();
+      if (former != null) {
+        former.makeWayFor(Objects.requireNonNull(held.index));
+      }
       if (kept == null) {
         held.device = home.startEmpty(next.label(alone), config.nativeAccess(), config.name());
       } else {
         home.relabel(next.label(alone));
       }
-      home.trim();
+      if (former == null) {
+        home.trim();
+      }
     }
     Objects.requireNonNull(ramMemory).seekHugePages(config.name());
     return new PersistentStorage(
         held,
         survey,
         next,
-        verdict.mode(),
+        carry.modeWith(verdict.mode()),
         new PersistentStorage.Mapped(ramClaim, ramMemory, indexMemory),
-        groups);
+        groups,
+        carry);
   }
 
   private void resumeClock(Metadata kept) {
@@ -271,23 +264,23 @@ final class PersistentStart {
     if (saved == null) {
       Objects.requireNonNull(held.index).header.resumeTime(held.clock);
     } else if (kept.version() == 1) {
-      held.clock.resume(0, held.ram().latestCreation());
+      held.clock.resume(0, Math.max(held.clock.latest(), held.ram().latestCreation()));
     } else {
       held.clock.resume(saved.clockLead(), saved.clockLatest());
     }
   }
 
-  private Metadata metadataAfter(@Nullable Metadata kept) {
+  private Metadata metadataAfter(@Nullable Metadata kept, @Nullable Metadata inherited) {
     Seams seams = held.seams;
     return new Metadata(
         Metadata.VERSION,
         kept == null ? seams.random() : kept.cacheId(),
-        kept == null ? seams.random() : kept.hashSeed(),
+        inherited == null ? seams.random() : inherited.hashSeed(),
         seams.random(),
-        kept == null ? 1 : kept.generation() + 1,
+        inherited == null ? 1 : inherited.generation() + 1,
         survey.bootId(),
         shape,
-        kept == null ? List.of() : kept.pools(),
+        inherited == null ? List.of() : inherited.pools(),
         null);
   }
 
@@ -305,6 +298,12 @@ final class PersistentStart {
     System.getLogger("io.spillcache")
         .log(
             routine ? Level.DEBUG : Level.WARNING,
-            "Cache " + config.name() + " starts " + verdict.mode() + ": " + verdict.why());
+            "Cache "
+                + config.name()
+                + " starts "
+                + carry.modeWith(verdict.mode())
+                + ": "
+                + verdict.why()
+                + carry.inWords());
   }
 }

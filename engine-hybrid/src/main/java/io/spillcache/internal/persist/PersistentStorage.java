@@ -12,6 +12,7 @@ import io.spillcache.internal.nvm.FlashHome;
 import io.spillcache.internal.nvm.FlashListener;
 import io.spillcache.internal.nvm.FlashTier;
 import io.spillcache.internal.nvm.IndexHeader;
+import io.spillcache.internal.nvm.Keeper;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
@@ -38,6 +39,7 @@ final class PersistentStorage extends Storage {
   private final StartMode startMode;
   private final Mapped mapped;
   private final GroupFile groups;
+  private final Carry carry;
   private final Object timeLock = new Object();
 
   /** Where the time is noted, until the index is being saved or may be another cache's. */
@@ -60,7 +62,8 @@ final class PersistentStorage extends Storage {
       Metadata metadata,
       StartMode startMode,
       Mapped mapped,
-      GroupFile groups) {
+      GroupFile groups,
+      Carry carry) {
     super(held, metadata.cacheId());
     this.survey = survey;
     this.store = survey.store();
@@ -68,6 +71,7 @@ final class PersistentStorage extends Storage {
     this.startMode = startMode;
     this.mapped = mapped;
     this.groups = groups;
+    this.carry = carry;
     timeRecord = held.index == null ? null : held.index.header;
   }
 
@@ -115,9 +119,15 @@ final class PersistentStorage extends Storage {
     admission = flash == null ? null : flash.admission();
     Metadata kept = startMode == StartMode.COLD ? null : survey.stored();
     if (admission != null && kept != null) {
-      new AdmissionFile(store).restore(admission, kept.runId());
+      new AdmissionFile(store)
+          .restore(admission, kept.runId(), kept.cacheId() == metadata.cacheId());
     }
     return flash;
+  }
+
+  @Override
+  public void carryOver(@Nullable FlashTier flash, Heir heir) throws IOException {
+    carry.handOver(survey.home(), flash, heir);
   }
 
   @Override
@@ -148,7 +158,7 @@ final class PersistentStorage extends Storage {
   }
 
   @Override
-  public synchronized ShutdownStatus save(boolean flushed) {
+  public synchronized ShutdownStatus save(boolean flushed, @Nullable Keeper copies) {
     recordTime();
     end();
     boolean ramInPlace = mapped.ramClaim.isInPlace();
@@ -174,10 +184,16 @@ final class PersistentStorage extends Storage {
         new AdmissionFile(store).save(admission, metadata.runId());
       }
       Metadata last = metadata.withSaved(saveState());
+      // The saved index keeps them for a start without this RAM tier, but a warm one must not.
+      if (copies != null) {
+        copies.dropUnnotedCopies();
+      }
       SharedFile.seal(mapped.ramClaim, last.seal());
       store.write(last);
       if (!ramInPlace || (mapped.index != null && !mapped.index.isInPlace())) {
-        throw new IOException("its shared memory was deleted, so only the flash tier is kept");
+        throw new IOException(
+            "its shared memory was deleted, so the next start keeps "
+                + (ramInPlace ? "the tiers only by copying" : "only the flash tier"));
       }
       return ShutdownStatus.SUCCESS;
     } catch (IOException | UncheckedIOException failure) {

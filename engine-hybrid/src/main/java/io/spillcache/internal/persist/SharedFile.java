@@ -6,6 +6,7 @@ import io.spillcache.internal.core.InUseException;
 import io.spillcache.internal.core.PrivateFiles;
 import io.spillcache.internal.core.Runs;
 import io.spillcache.internal.core.SharedFileMemory;
+import io.spillcache.internal.ram.RamGeometry;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -97,6 +98,17 @@ final class SharedFile {
               List.of(header.getLong(RUN), header.getLong(STARTING_RUN)), header.getInt(SEAL))
           : Header.NONE;
     }
+  }
+
+  /** Whether this is the RAM tier as the clean shutdown of a stored cache left it. */
+  boolean isRamLeftBy(Metadata stored, String bootId) throws IOException {
+    Header header = examine();
+    RamGeometry geometry = RamGeometry.of(stored.shape().ramSize());
+    return stored.saved() != null
+        && bootId.equals(stored.bootId())
+        && header.names(stored.runId())
+        && header.seal() == stored.seal()
+        && contentBytes() == (long) geometry.shards() * geometry.shardBytes();
   }
 
   private void checkOwn() throws IOException {

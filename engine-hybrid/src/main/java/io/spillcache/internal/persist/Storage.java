@@ -14,6 +14,7 @@ import io.spillcache.internal.core.Recovery;
 import io.spillcache.internal.core.Scheduler;
 import io.spillcache.internal.nvm.FlashListener;
 import io.spillcache.internal.nvm.FlashTier;
+import io.spillcache.internal.nvm.Keeper;
 import io.spillcache.internal.ram.RamTier;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -92,8 +93,16 @@ public abstract class Storage {
   /** Notes where the clock stands, for a start after a kill. It allocates nothing, with no I/O. */
   public abstract void recordTime();
 
-  /** Saves a cache that has stopped and has no pins. {@code flushed} says if flash is complete. */
-  public abstract ShutdownStatus save(boolean flushed);
+  /** Copies in the items of the tiers that could not be kept where they lay. */
+  public abstract void carryOver(@Nullable FlashTier flash, Heir heir) throws IOException;
+
+  /**
+   * Saves a cache that has stopped and has no pins.
+   *
+   * @param flushed whether flash is complete
+   * @param copies what has just written RAM's items to flash, if anything
+   */
+  public abstract ShutdownStatus save(boolean flushed, @Nullable Keeper copies);
 
   public KeyHasher hasher() {
     return held.hasher();

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param home null without a flash tier, or if {@code attach} is bound to refuse the one configured
  * @param stored null if there is no metadata that can be read
+ * @param knowsGroupEnds false if their record is damaged, or the cache is being created
  */
 record Survey(
     MetadataStore store,
@@ -27,6 +28,7 @@ record Survey(
     @Nullable FlashHome home,
     @Nullable Metadata stored,
     List<GroupEnd> groupEnds,
+    boolean knowsGroupEnds,
     Verdict verdict) {
 
   /** Throws {@link IllegalArgumentException} if a path names what the cache did not make. */
@@ -70,6 +72,7 @@ record Survey(
         home,
         stored,
         ends == null ? List.of() : ends,
+        ends != null,
         verdict);
   }
 

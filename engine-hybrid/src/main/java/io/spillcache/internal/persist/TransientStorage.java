@@ -10,8 +10,11 @@ import io.spillcache.internal.nvm.FlashHome;
 import io.spillcache.internal.nvm.FlashIndex;
 import io.spillcache.internal.nvm.FlashLabel;
 import io.spillcache.internal.nvm.FlashSpec;
+import io.spillcache.internal.nvm.FlashTier;
+import io.spillcache.internal.nvm.Keeper;
 import java.io.IOException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The storage of a cache with no persistence directory: private memory, and a log that starts
@@ -81,7 +84,10 @@ final class TransientStorage extends Storage {
   public void recordTime() {}
 
   @Override
-  public ShutdownStatus save(boolean flushed) {
+  public void carryOver(@Nullable FlashTier flash, Heir heir) {}
+
+  @Override
+  public ShutdownStatus save(boolean flushed, @Nullable Keeper copies) {
     return ShutdownStatus.SUCCESS;
   }
 }

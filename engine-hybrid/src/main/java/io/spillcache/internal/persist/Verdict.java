@@ -4,7 +4,6 @@ import io.spillcache.CacheAttachException;
 import io.spillcache.CacheAttachException.Reason;
 import io.spillcache.StartMode;
 import io.spillcache.internal.nvm.FlashLabel;
-import io.spillcache.internal.ram.RamGeometry;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -84,13 +83,8 @@ record Verdict(StartMode mode, @Nullable Reason reason, String why) {
     if (ramChange != null) {
       return new Verdict(StartMode.NVM_ONLY, Reason.CONFIG_MISMATCH, ramChange);
     }
-    SharedFile.Header ram = memory.ram().examine();
-    RamGeometry geometry = RamGeometry.of(shape.ramSize());
     boolean whole =
-        bootId.equals(stored.bootId())
-            && ram.names(stored.runId())
-            && ram.seal() == stored.seal()
-            && memory.ram().contentBytes() == (long) geometry.shards() * geometry.shardBytes()
+        memory.ram().isRamLeftBy(stored, bootId)
             && (shape.flash() == null
                 || (memory.index().examine().names(stored.runId())
                     && memory.index().contentBytes() >= saved.indexBytes()));

@@ -29,7 +29,8 @@ public final class ConfigProperties {
           "nvm.backend",
           "nvm.admission",
           "nvm.write-budget",
-          "nvm.compression");
+          "nvm.compression",
+          "nvm.save-on-shutdown");
 
   private final Map<String, String> values = new TreeMap<>();
 
@@ -97,6 +98,7 @@ public final class ConfigProperties {
             bytes -> rocksDb ? NvmConfig.rocksDb(path, bytes) : NvmConfig.file(path, bytes));
     nvm = set(nvm, "nvm.admission", Notation::admission, NvmConfig::withAdmission);
     nvm = set(nvm, "nvm.write-budget", Notation::size, NvmConfig::withWriteBudget);
+    nvm = set(nvm, "nvm.save-on-shutdown", Notation::duration, NvmConfig::withSaveOnShutdown);
     return set(nvm, "nvm.compression", oneOf(Compression.values()), NvmConfig::withCompression);
   }
 

@@ -229,11 +229,11 @@ public final class AdmissionControl {
    * Goes on from what {@link #save} wrote, as far as it applies to these settings. Tells whether
    * the saved tables do too, so that the caller must now fill {@link #tables} with them.
    */
-  public boolean restore(DataInput in) throws IOException {
+  public boolean restore(DataInput in, boolean sameLog) throws IOException {
     if (in.readBoolean()) {
       (budget != null ? budget : new WriteBudget(1, 0)).restore(in);
     }
-    if (history == null || in.readByte() != (trial == null ? 1 : 2)) {
+    if (!sameLog || history == null || in.readByte() != (trial == null ? 1 : 2)) {
       return false;
     }
     long keys = in.readLong();

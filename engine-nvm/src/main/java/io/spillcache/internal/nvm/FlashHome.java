@@ -32,7 +32,7 @@ public final class FlashHome implements Closeable {
   final FlashSpec spec;
   final List<FlashFile> files = new ArrayList<>();
 
-  private FlashHome(FlashSpec spec) {
+  FlashHome(FlashSpec spec) {
     this.spec = spec;
   }
 
@@ -157,8 +157,11 @@ public final class FlashHome implements Closeable {
     }
   }
 
-  /** Cuts off what the files have beyond their configured size. */
+  /** Frees what a {@link FormerLog} has left: the files' excess length, or its database. */
   public void trim() throws IOException {
+    if (spec.rocksDb()) {
+      Devices.deleteRocksDbAside(spec.paths().get(0));
+    }
     for (FlashFile file : files) {
       file.cutTo(spec.rocksDb() ? Device.BLOCK : spec.bytesEach());
     }

@@ -5,6 +5,7 @@ import io.spillcache.internal.core.MemorySource;
 import io.spillcache.internal.core.Recovery;
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.function.LongPredicate;
 import java.util.function.ToLongFunction;
 
 /**
@@ -125,6 +126,22 @@ public final class FlashIndex {
   /** Completes the header for {@link #attach}. */
   void save() {
     header.setInRam(entriesInRam());
+  }
+
+  /** Removes those spare copies of a stopped tier whose {@link Ref} passes a test. */
+  public void dropCopies(LongPredicate doomed) {
+    for (int number = 0; number < partitions(); number++) {
+      try (Partition partition = lockNumber(number)) {
+        partition.forEachBelow(
+            Long.MAX_VALUE,
+            (hash, ref) -> {
+              if (Ref.isInRam(ref) && doomed.test(ref)) {
+                partition.remove(hash);
+              }
+            });
+      }
+    }
+    save();
   }
 
   /** Logs, once, why the index is full. Call with no lock held. */

@@ -79,6 +79,13 @@ public final class IndexHeader {
     clock.resume(memory.getLong(CLOCK_LEAD), memory.getLong(CLOCK_LATEST));
   }
 
+  /** Lets an empty log begin at the start of a region. */
+  void startAt(long position) {
+    setTail(position);
+    setHead(position);
+    setDurable(position);
+  }
+
   void copyPositionsAndTime(IndexHeader from) {
     for (int field : new int[] {TAIL, HEAD, DURABLE, CLOCK_LEAD, CLOCK_LATEST}) {
       memory.putLong(field, from.memory.getLong(field));

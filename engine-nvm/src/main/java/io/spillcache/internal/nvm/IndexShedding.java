@@ -21,8 +21,8 @@ public final class IndexShedding {
   private IndexShedding() {}
 
   /** A new index in at most {@code bytes} of zeroed memory. Entries that were read come first. */
-  public static FlashIndex copy(FlashIndex whole, MemorySource target, long bytes)
-      throws IOException {
+  public static FlashIndex copy(
+      FlashIndex whole, MemorySource target, long bytes, boolean withCopies) throws IOException {
     FlashIndex copy = FlashIndex.create(whole.geometry(), target);
     copy.header.copyPositionsAndTime(whole.header);
     long each = entriesThatFit(whole, bytes);
@@ -31,6 +31,7 @@ public final class IndexShedding {
       try (Partition from = whole.lockNumber(number)) {
         from.forEachBelow(whole.header.durable(), (hash, ref) -> entries.add(new Entry(hash, ref)));
       }
+      entries.removeIf(entry -> !withCopies && Ref.isInRam(entry.ref));
       entries.sort(HOTTEST_FIRST);
       try (Partition to = copy.lockNumber(number)) {
         for (int i = 0; i < Math.min(each, entries.size()) && to.makeRoom(); i++) {

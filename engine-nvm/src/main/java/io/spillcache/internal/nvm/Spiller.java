@@ -48,23 +48,46 @@ public final class Spiller {
               ? Spill.NO_ROOM
               : admission.judge(hash, bytes, wasRead, clock.latest());
       return verdict == Spill.WRITTEN
-          ? append(hash, early != null ? early : item.draft(), position)
+          ? append(hash, early != null ? early : item.draft(), position, 0)
           : verdict;
     } finally {
-      log.lock.unlock();
-      if (log.wantedTail() > index.header.tail()) {
-        tier.wake();
-      }
+      unlockAndWakeReclaim();
     }
   }
 
-  private Spill append(long hash, Draft record, long position) {
+  /** As {@link #spill}, whatever admission would say, and with these flags of {@link Ref}. */
+  Spill writeUnasked(long hash, ItemParts item, long flags) {
+    int bytes = index.geometry().aligned(RecordLayout.bytes(item));
+    if (bytes > tier.maxRecordBytes()) {
+      return Spill.TOO_LARGE;
+    }
+    Draft record = item.draft();
+    log.lock.lock();
+    try {
+      if (health.isFailed()) {
+        return Spill.OUT_OF_SERVICE;
+      }
+      long position = log.placeFor(bytes, false);
+      return position == Log.FULL ? Spill.NO_ROOM : append(hash, record, position, flags);
+    } finally {
+      unlockAndWakeReclaim();
+    }
+  }
+
+  private void unlockAndWakeReclaim() {
+    log.lock.unlock();
+    if (log.wantedTail() > index.header.tail()) {
+      tier.wake();
+    }
+  }
+
+  private Spill append(long hash, Draft record, long position, long flags) {
     try (Partition partition = index.lock(hash)) {
       if (!partition.makeRoom()) {
         return Spill.INDEX_FULL;
       }
       long displaced = partition.get(hash);
-      write(partition, hash, record, position);
+      write(partition, hash, record, position, flags);
       if (displaced != 0) {
         tier.dropped(hash, displaced, Cause.EVICTED, null);
       }
@@ -72,10 +95,10 @@ public final class Spiller {
     }
   }
 
-  private void write(Partition partition, long hash, Draft record, long position) {
+  private void write(Partition partition, long hash, Draft record, long position, long flags) {
     long ref = log.append(record, position);
     tier.sample.appended(hash, ref, index.geometry().aligned(record.bytes()), record.item);
-    partition.put(hash, ref);
+    partition.put(hash, ref | flags);
   }
 
   /**
@@ -118,7 +141,7 @@ public final class Spiller {
     }
     long position = log.placeFor(bytes, true);
     if (position != Log.FULL) {
-      write(partition, hash, record, position);
+      write(partition, hash, record, position, 0);
       health.rewrites.incrementAndGet();
       health.rewrittenBytes.addAndGet(bytes);
     }

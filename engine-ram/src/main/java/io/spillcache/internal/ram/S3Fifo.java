@@ -174,6 +174,12 @@ public final class S3Fifo {
     return small.oldest != 0 ? small.oldest : main.oldest;
   }
 
+  /** The newest or the oldest item of one of the queues, or 0. */
+  int end(boolean ofMain, boolean newest) {
+    Fifo queue = ofMain ? main : small;
+    return newest ? queue.newest : queue.oldest;
+  }
+
   /** The next item in the order of {@link #first}, or 0. */
   int after(int item) {
     int newer = items.newer(item);

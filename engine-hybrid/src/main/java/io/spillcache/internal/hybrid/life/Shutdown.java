@@ -12,6 +12,7 @@ import io.spillcache.internal.hybrid.section.Section;
 import io.spillcache.internal.hybrid.section.Sections;
 import io.spillcache.internal.hybrid.state.Lifecycle;
 import io.spillcache.internal.nvm.FlashTier;
+import io.spillcache.internal.nvm.Keeper;
 import io.spillcache.internal.persist.Storage;
 import io.spillcache.internal.ram.End;
 import java.lang.System.Logger.Level;
@@ -32,6 +33,7 @@ public final class Shutdown {
   private final RoomMaker rooms;
   private final Fills fills;
   private final Flush flush;
+  private final RamSave save;
   private final Lifecycle lifecycle;
   private final Callbacks callbacks;
   private final Recovery recovery;
@@ -42,6 +44,7 @@ public final class Shutdown {
   private boolean flashHasEnded;
   private boolean released;
   private boolean flushed = true;
+  private @Nullable Keeper copies;
 
   public Shutdown(
       String name,
@@ -51,7 +54,8 @@ public final class Shutdown {
       Sections.Shared cache,
       RoomMaker rooms,
       Fills fills,
-      Flush flush) {
+      Flush flush,
+      RamSave save) {
     this.name = name;
     this.storage = storage;
     this.scheduler = scheduler;
@@ -59,6 +63,7 @@ public final class Shutdown {
     this.rooms = rooms;
     this.fills = fills;
     this.flush = flush;
+    this.save = save;
     lifecycle = cache.lifecycle();
     callbacks = cache.callbacks();
     recovery = cache.recovery();
@@ -125,6 +130,9 @@ public final class Shutdown {
       long handles = force && storage.isPersistent() ? handlesAfterGrace() : 0;
       if (storage.isPersistent() && handles == 0) {
         dropOverflow();
+        if (flash != null) {
+          callbacks.without(() -> copies = save.run(flash));
+        }
       }
       if (flash != null) {
         callbacks.without(() -> closeFlash(flash));
@@ -133,7 +141,7 @@ public final class Shutdown {
         warnUnsaved(handles);
         return ShutdownStatus.FAILED_WRITE;
       }
-      return storage.save(flushed);
+      return storage.save(flushed, copies);
     } finally {
       release();
     }

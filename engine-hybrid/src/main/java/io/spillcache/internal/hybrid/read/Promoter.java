@@ -33,12 +33,12 @@ public final class Promoter {
     this.maxValueSize = maxValueSize;
   }
 
-  int poolOf(ItemParts record) {
+  public int poolOf(ItemParts record) {
     return pools.exists(record.pool) ? record.pool : 0;
   }
 
   /** It may not, if RAM or its pool has shrunk. */
-  boolean fits(ItemParts record) {
+  public boolean fits(ItemParts record) {
     return record.valueLength <= maxValueSize
         && record.childBytes() <= 2L * maxValueSize
         && pools.fits(poolOf(record), record.keyLength, record.valueLength + record.childBytes());
@@ -46,6 +46,18 @@ public final class Promoter {
 
   /** With {@link Room#MADE} the item is in RAM, unless its entry has changed meanwhile. */
   Room promote(Section section, long hash, byte[] key, ItemParts record, long ref) {
+    return bring(section, hash, key, record, ref, 1);
+  }
+
+  /**
+   * Links an item of an earlier RAM tier, with its own times, as if it had been read so many times.
+   */
+  public Room adopt(Section section, long hash, byte[] key, ItemParts record, int reads) {
+    return bring(section, hash, key, record, 0, reads);
+  }
+
+  private Room bring(
+      Section section, long hash, byte[] key, ItemParts record, long ref, int reads) {
     Shard shard = section.shard;
     int pool = poolOf(record);
     shard.preloadStore(hash, pool);
@@ -55,8 +67,8 @@ public final class Promoter {
       room = shard.gather(pool, bytesInRam(record));
     }
     if (room == Room.MADE) {
-      room =
-          shard.allocate(pool, key, record.valueLength, true, created(key, record), record.expiry);
+      long created = ref == 0 ? record.created : created(key, record);
+      room = shard.allocate(pool, key, record.valueLength, ref != 0, created, record.expiry);
     }
     if (room != Room.MADE) {
       return room;
@@ -65,9 +77,14 @@ public final class Promoter {
     section.values.write(item, record.memory, record.valueOffset());
     room = addChildren(section, item, record);
     // Reclaim takes no section's lock, and making room may have spilled a colliding key.
-    if (room == Room.MADE && Objects.requireNonNull(flash).markInRam(hash, ref)) {
-      Item.setNote(section.memory, item, ref);
-      shard.link(item, hash, true);
+    if (room == Room.MADE && (ref == 0 || Objects.requireNonNull(flash).markInRam(hash, ref))) {
+      if (ref != 0) {
+        Item.setNote(section.memory, item, ref);
+      }
+      shard.link(item, hash, reads > 0);
+      for (int read = 1; read < reads; read++) {
+        shard.touch(item, hash);
+      }
     } else {
       shard.discard(item);
     }

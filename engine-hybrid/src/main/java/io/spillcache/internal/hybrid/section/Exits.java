@@ -2,6 +2,7 @@ package io.spillcache.internal.hybrid.section;
 
 import io.spillcache.DropReason;
 import io.spillcache.RemovedItem;
+import io.spillcache.internal.api.RamItems;
 import io.spillcache.internal.core.Memory;
 import io.spillcache.internal.core.Recovery;
 import io.spillcache.internal.hybrid.callback.Callbacks;
@@ -14,7 +15,6 @@ import io.spillcache.internal.ram.End;
 import io.spillcache.internal.ram.Item;
 import io.spillcache.internal.ram.ItemListener;
 import io.spillcache.internal.ram.Room;
-import io.spillcache.internal.ram.Values;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -212,19 +212,7 @@ final class Exits implements ItemListener {
   }
 
   private void describe(int item) {
-    Values values = section.values;
-    described.keyOffset = item + Item.HEADER_BYTES;
-    described.keyLength = Item.keyLength(memory, item);
-    described.valueLength = values.length(item);
-    described.valueArray = values.overflowOf(item);
-    described.pool = Item.pool(memory, item);
-    described.created = Item.created(memory, item);
-    described.expiry = Item.expiry(memory, item);
-    described.clearChildren();
-    for (int child = Item.chain(memory, item); child != 0; child = Item.next(memory, child)) {
-      described.addChild(
-          Item.valueOffset(memory, child), values.length(child), values.overflowOf(child));
-    }
+    RamItems.describe(section.values, item, described);
   }
 
   /** Or an overflow value would stay on the Java heap. */

@@ -6,6 +6,7 @@ import io.spillcache.NvmConfig;
 import io.spillcache.internal.api.BuiltInAdmission;
 import io.spillcache.internal.core.ThrottledLog;
 import io.spillcache.internal.hybrid.state.Pools;
+import io.spillcache.internal.nvm.ItemParts;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -32,10 +33,19 @@ public final class UsersAdmission {
     return policy != null;
   }
 
+  /** Whether the user lets an item onto flash, as they do if they have no policy. */
+  public boolean admits(ItemParts item) {
+    int pool = pools.exists(item.pool) ? item.pool : 0;
+    return policy == null || admits(item.key(), item.valueLength + item.childBytes(), pool);
+  }
+
   boolean admits(Exits.Question question) {
+    return admits(question.key(), question.size(), question.pool());
+  }
+
+  private boolean admits(byte[] key, int size, int pool) {
     try {
-      return Objects.requireNonNull(policy)
-          .admit(question.key().clone(), question.size(), pools.nameOf(question.pool()));
+      return Objects.requireNonNull(policy).admit(key.clone(), size, pools.nameOf(pool));
     } catch (Throwable failure) {
       errors.warn(complaint, failure);
       return false;

@@ -2,6 +2,8 @@ package io.spillcache.internal.nvm.device;
 
 import io.spillcache.internal.core.Libc;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -69,8 +71,29 @@ public final class Devices {
     return RocksSizes.of(bytes, compression).span();
   }
 
+  /** Where {@link #setRocksDbAside} puts a directory's database. */
+  public static Path asideOf(Path directory) {
+    return directory.resolve("spillcache-former");
+  }
+
+  /** Moves a closed database out of the way of a new one. */
+  public static void setRocksDbAside(Path directory) throws IOException {
+    deleteRocksDbAside(directory);
+    RocksDirectory.in(directory).moveTo(asideOf(directory));
+  }
+
+  /** Deletes the closed database that was set aside, if there is one. */
+  public static void deleteRocksDbAside(Path directory) throws IOException {
+    Path aside = asideOf(directory);
+    if (Files.isDirectory(aside, LinkOption.NOFOLLOW_LINKS)) {
+      RocksDirectory.delete(aside);
+      aside.toFile().delete();
+    }
+  }
+
   /** Deletes the files of a closed database, and no others. It does not need RocksDB. */
   public static void deleteRocksDb(Path directory) throws IOException {
+    deleteRocksDbAside(directory);
     RocksDirectory.delete(directory);
   }
 

@@ -92,6 +92,13 @@ record RocksDirectory(Path path) {
     return files;
   }
 
+  void moveTo(Path other) throws IOException {
+    PrivateFiles.createDirectories(other);
+    for (Path file : files()) {
+      Files.move(file, other.resolve(String.valueOf(file.getFileName())));
+    }
+  }
+
   void wipe() throws IOException {
     // First, so that a wipe that is cut short leaves no database.
     Files.deleteIfExists(path.resolve("CURRENT"));

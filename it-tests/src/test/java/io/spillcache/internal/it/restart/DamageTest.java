@@ -62,6 +62,14 @@ class DamageTest {
     }
   }
 
+  private static void assertKeepsRamAlone(Site site, long version) {
+    try (HybridCache cache = HybridCache.open(site.config())) {
+      assertThat(cache.stats().nvmItems()).isLessThan(20);
+      assertThat(Items.hits(cache, 0, Items.COUNT, version)).isBetween(500, 750);
+    }
+    assertThat(assertRightOrMissing(site, version)).isEqualTo(StartMode.WARM);
+  }
+
   @OnBothBackEnds
   void flashIsTruncatedZeroedOrDeleted(Setup setup) throws IOException {
     Site site = new Site(root, setup).filled();
@@ -70,7 +78,7 @@ class DamageTest {
         damage.to(file);
       }
       assertThrows(CacheAttachException.class, () -> HybridCache.attach(site.config()));
-      assertThat(assertRightOrMissing(site, 1)).isEqualTo(StartMode.COLD);
+      assertKeepsRamAlone(site, 1);
     }
   }
 
@@ -93,7 +101,7 @@ class DamageTest {
     }
     Trees.copy(older, site.flash());
     site.assertRefuses(site.config(), NVM_CHANGED);
-    assertThat(assertRightOrMissing(site, 2)).isEqualTo(StartMode.COLD);
+    assertKeepsRamAlone(site, 2);
   }
 
   /** The label cannot show this, so each record has to. */
@@ -171,7 +179,8 @@ class DamageTest {
     for (Path file : site.memoryFiles()) {
       truncate(file);
       site.assertRefuses(site.config(), MEMORY_LOST);
-      assertThat(assertRightOrMissing(site, 2)).isEqualTo(StartMode.NVM_ONLY);
+      assertThat(assertRightOrMissing(site, 2))
+          .isEqualTo(file.toString().endsWith(".ram") ? StartMode.NVM_ONLY : StartMode.WARM);
     }
   }
 
@@ -252,7 +261,8 @@ class DamageTest {
     Site site = new Site(root, Setup.FILE).filled();
     Trees.flipBit(site.memoryFile(".index"), 4096); // The log's tail.
     site.assertRefuses(site.config(), DAMAGED);
-    assertThat(assertRightOrMissing(site, 1)).isEqualTo(StartMode.NVM_ONLY);
+    HybridCache.open(site.config()).close();
+    site.assertWhole();
   }
 
   @Test
@@ -265,7 +275,7 @@ class DamageTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"CURRENT", "MANIFEST", ".sst"})
-  void aDatabaseWithAFileMissingOrCutShortStartsCold(String name) throws IOException {
+  void aDatabaseWithAFileMissingOrCutShortCostsFlashAlone(String name) throws IOException {
     Site site = new Site(root, Setup.ROCKSDB).filled();
     for (Damage damage : List.<Damage>of(Files::delete, file -> Files.write(file, new byte[1]))) {
       for (Path file : Trees.files(site.flash())) {
@@ -273,7 +283,7 @@ class DamageTest {
           damage.to(file);
         }
       }
-      assertThat(assertRightOrMissing(site, 1)).isEqualTo(StartMode.COLD);
+      assertKeepsRamAlone(site, 1);
     }
   }
 }

@@ -65,6 +65,14 @@ record Fixture(Path directory, Setup setup, boolean killed) {
     return new Site(directory, setup).builder().persistence(directory).clock(Stock.CLOCK).build();
   }
 
+  CacheConfig larger() {
+    Site site = new Site(directory, setup);
+    return site.sized(2 * Site.RAM_BYTES, 2 * setup.flashBytes())
+        .persistence(directory)
+        .clock(Stock.CLOCK)
+        .build();
+  }
+
   void write(Path zip) throws IOException {
     try (Engine cache = Engine.start(config(), Intent.CREATE, ONE_BOOT)) {
       Stock.fill(cache);

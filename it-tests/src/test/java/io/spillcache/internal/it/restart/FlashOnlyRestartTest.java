@@ -38,6 +38,14 @@ class FlashOnlyRestartTest {
     }
   }
 
+  private static void assertKeepsAll(CacheConfig config) {
+    try (Engine cache = Engine.start(config, Intent.OPEN, Seams.REAL)) {
+      assertThat(cache.startMode()).isEqualTo(StartMode.WARM);
+      cache.checkInvariants();
+      assertThat(Items.hits(cache, 0, Items.COUNT, 1)).isEqualTo(Items.COUNT);
+    }
+  }
+
   private static void assertCold(CacheConfig config, Seams seams) {
     try (HybridCache cache = Engine.start(config, Intent.OPEN, seams)) {
       assertThat(cache.startMode()).isEqualTo(StartMode.COLD);
@@ -93,16 +101,16 @@ class FlashOnlyRestartTest {
   }
 
   @OnBothBackEnds
-  void aNewRamSizeKeepsFlash(Setup setup) {
+  void aNewRamSizeInANewContainerKeepsFlash(Setup setup) throws IOException {
     Site site = new Site(root, setup).filled();
+    site.loseMemory();
     assertKeepsFlash(site.builder().ramSize(8 << 20).build(), Seams.REAL);
-    assertKeepsFlash(site.config(), Seams.REAL);
   }
 
   @Test
-  void aNewSharedMemoryDirectoryKeepsFlashAndFreesTheOldOne() {
+  void aNewSharedMemoryDirectoryKeepsAllAndFreesTheOldOne() {
     Site site = new Site(root, Setup.FILE).filled();
-    assertKeepsFlash(site.builder().sharedMemoryDirectory(root.resolve("b")).build(), Seams.REAL);
+    assertKeepsAll(site.builder().sharedMemoryDirectory(root.resolve("b")).build());
     assertThat(site.memory()).isEmptyDirectory();
   }
 
@@ -110,15 +118,15 @@ class FlashOnlyRestartTest {
   void aMovedFlashPathIsKept(Setup setup) throws IOException {
     Site site = new Site(root, setup).filled();
     Path moved = Files.move(site.flash(), root.resolve("moved"));
-    assertKeepsFlash(site.builder().nvm(setup.nvm(moved, setup.flashBytes())).build(), Seams.REAL);
+    assertKeepsAll(site.builder().nvm(setup.nvm(moved, setup.flashBytes())).build());
   }
 
   @OnBothBackEnds
-  void aMovedDirectoryKeepsFlashAndFreesItsOldMemory(Setup setup) throws IOException {
+  void aMovedDirectoryKeepsAllAndFreesItsOldMemory(Setup setup) throws IOException {
     Site site = new Site(root, setup).filled();
     List<Path> old = site.memoryFiles();
     Path moved = Files.move(site.directory(), root.resolve("moved"));
-    assertKeepsFlash(site.builder().persistence(moved).build(), Seams.REAL);
+    assertKeepsAll(site.builder().persistence(moved).build());
     assertThat(Trees.files(site.memory())).hasSize(2).doesNotContainAnyElementsOf(old);
   }
 
@@ -171,8 +179,8 @@ class FlashOnlyRestartTest {
       Items.put(cache, 0, Items.COUNT, 2);
     }
     try (ChildJvm node = site.start(Node.class)) {
-      assertThat(node.ask("open")).isEqualTo("COLD");
-      assertThat(node.ask("hits 0 " + Items.COUNT + " 2")).isEqualTo("0");
+      assertThat(node.ask("open")).isEqualTo("WARM");
+      assertThat(Integer.parseInt(node.ask("hits 0 " + Items.COUNT + " 2"))).isBetween(500, 750);
     }
   }
 }

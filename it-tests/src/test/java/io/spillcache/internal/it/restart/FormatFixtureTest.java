@@ -77,6 +77,16 @@ class FormatFixtureTest {
     }
   }
 
+  @ParameterizedTest
+  @MethodSource("shutDown")
+  void theStoredCacheOpensWholeWithOtherSizes(Path zip) throws IOException {
+    Fixture fixture = unpacked(zip);
+    fixture.settle();
+    try (Engine cache = Engine.start(fixture.larger(), Intent.OPEN, Fixture.ONE_BOOT)) {
+      Stock.assertKept(cache, Stock.ITEMS);
+    }
+  }
+
   /** Writes only what is missing, so that a changed layout cannot replace its own evidence. */
   @Test
   @EnabledIfSystemProperty(named = "fixture.write", matches = "true")

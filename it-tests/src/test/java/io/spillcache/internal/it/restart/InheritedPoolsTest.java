@@ -128,7 +128,7 @@ class InheritedPoolsTest {
       cache.addPool("old", 2 << 20);
     }
     try (HybridCache cache = HybridCache.open(site.config())) {
-      assertThat(cache.startMode()).isEqualTo(StartMode.NVM_ONLY);
+      assertThat(cache.startMode()).isEqualTo(StartMode.WARM);
       assertThat(cache.put("default", new byte[50_000])).isTrue();
     }
   }

@@ -2,6 +2,7 @@ package io.spillcache.internal.it.restart;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.spillcache.CacheConfig;
 import io.spillcache.internal.hybrid.Engine;
 import io.spillcache.internal.it.support.ChildJvm;
 import io.spillcache.internal.persist.CacheDirectory;
@@ -47,23 +48,37 @@ class KillTest {
 
   @ParameterizedTest
   @EnumSource
-  void nothingTornReplacedOrRemovedComesBack(Setup setup) {
+  void nothingTornReplacedOrRemovedComesBack(Setup setup) throws IOException {
+    killOften(setup, false, Math.max(1, KILLS / Setup.values().length));
+  }
+
+  @OnBothBackEnds
+  void norAfterAKillInASaveOrAResize(Setup setup) throws IOException {
+    killOften(setup, true, Math.max(2, KILLS / 6));
+  }
+
+  private void killOften(Setup setup, boolean changing, int kills) throws IOException {
     Site site = new Site(root, setup, true);
     Random random = new Random(SEED + setup.name().hashCode());
-    int kills = Math.max(1, KILLS / Setup.values().length);
     for (int run = 0; run < kills; run++) {
       try (ChildJvm victim =
           site.start(
               Victim.class,
               "-Drun=" + run,
+              "-Dchanging=" + changing,
               "-Dseed=" + random.nextLong(),
               "-Djava.io.tmpdir=" + root,
               "-Djna.tmpdir=" + root)) {
-        kill(victim, (run + 4) % 6, random);
+        // The sixth phase is a second shutdown, and the seventh a second change of sizes.
+        int passing = changing ? 6 - run % 2 : (run + 4) % 6;
+        kill(victim, passing, random);
+        if (passing == 6) {
+          ledger.allowColdStart();
+        }
       }
       // Otherwise the next victim finds the remains, and may be killed while it recovers them.
       if (run == kills - 1 || random.nextInt(4) > 0) {
-        check(site, random.nextBoolean());
+        check(changing ? site.asStored() : site.config(), random.nextBoolean());
       }
     }
     assertThat(ledger.hits()).isGreaterThan(100L * kills);
@@ -100,8 +115,8 @@ class KillTest {
     }
   }
 
-  private void check(Site site, boolean shutDown) {
-    try (Engine cache = Engine.start(site.config(), Intent.OPEN, Seams.REAL)) {
+  private void check(CacheConfig config, boolean shutDown) {
+    try (Engine cache = Engine.start(config, Intent.OPEN, Seams.REAL)) {
       ledger.started(cache.startMode());
       cache.flush();
       cache.checkInvariants();

@@ -28,6 +28,11 @@ final class Ledger {
     }
   }
 
+  /** A kill while flash changes its size may cost it all. */
+  void allowColdStart() {
+    created = false;
+  }
+
   /** Once a cache has started, no kill may cost it its flash tier. */
   void started(StartMode mode) {
     assertThat(created && mode == StartMode.COLD).as("a cold start").isFalse();

@@ -180,7 +180,7 @@ class OwnFilesTest {
     Site site = new Site(root, Setup.FILE).filled();
     try (HybridCache other =
         HybridCache.open(site.builder().persistence(root.resolve("b")).build())) {
-      assertThat(CacheDirectory.inspect(site.directory()).keeps()).isEqualTo(StartMode.COLD);
+      assertThat(CacheDirectory.inspect(site.directory()).why()).contains("is not as this cache");
       CacheDirectory.Dropped dropped = CacheDirectory.drop(site.directory());
       assertThat(dropped.deleted()).isNotEmpty();
       assertThat(dropped.left()).singleElement().asString().contains("no longer this cache's");
@@ -197,6 +197,9 @@ class OwnFilesTest {
     Engine.start(site.config(), Intent.ATTACH, Seams.REAL).abandon();
     assertForetold(site, StartMode.NVM_ONLY);
     Trees.delete(site.flash());
+    assertForetold(site, StartMode.WARM);
+    Trees.delete(site.flash());
+    site.loseMemory();
     assertForetold(site, StartMode.COLD);
   }
 

@@ -103,7 +103,12 @@ class ShutdownTest {
       Files.delete(site.memoryFile(suffix));
       assertThat(cache.shutDown()).isEqualTo(ShutdownStatus.FAILED_WRITE);
     }
-    assertKeepsFlash(site);
+    if (suffix.equals(".ram")) {
+      assertKeepsFlash(site);
+    } else {
+      HybridCache.open(site.config()).close();
+      site.assertWhole();
+    }
   }
 
   @OnBothBackEnds

@@ -11,6 +11,7 @@ import io.spillcache.HybridCache;
 import io.spillcache.ShutdownStatus;
 import io.spillcache.internal.it.support.ChildJvm;
 import io.spillcache.internal.persist.CacheDirectory;
+import io.spillcache.internal.persist.Shape;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -68,6 +69,23 @@ record Site(Path root, Setup setup, boolean systemMemory) {
   CacheConfig.Builder builder() {
     return ramOnly()
         .nvm(setup.nvm(flash(), setup.flashBytes()).withMaxSpillWait(Duration.ofMinutes(1)));
+  }
+
+  /** Of other sizes, and saving RAM at its shutdown. */
+  CacheConfig.Builder sized(long ramBytes, long flashBytes) {
+    Duration ample = Duration.ofMinutes(1);
+    return ramOnly()
+        .ramSize(ramBytes)
+        .nvm(setup.nvm(flash(), flashBytes).withMaxSpillWait(ample).withSaveOnShutdown(ample));
+  }
+
+  /** As {@link #sized}, with the sizes of the stored cache if there is one. */
+  CacheConfig asStored() throws IOException {
+    if (Files.notExists(metadata())) {
+      return sized(RAM_BYTES, setup.flashBytes()).build();
+    }
+    Shape shape = CacheDirectory.inspect(directory()).metadata().shape();
+    return sized(shape.ramSize(), shape.flash().bytes()).build();
   }
 
   CacheConfig config() {

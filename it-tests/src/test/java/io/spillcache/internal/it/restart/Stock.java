@@ -30,6 +30,8 @@ final class Stock {
   /** What {@link #putSpecial} adds to a tier. */
   private static final int SPECIAL = 3;
 
+  static final int ITEMS = PLAIN - 1 + 2 * SPECIAL;
+
   private static final Duration TTL = Duration.ofMillis(86_400_123);
 
   private Stock() {}
@@ -66,7 +68,7 @@ final class Stock {
   }
 
   static void assertBothTiers(HybridCache cache) {
-    assertThat(cache.stats().items()).isEqualTo(PLAIN - 1 + 2 * SPECIAL);
+    assertThat(cache.stats().items()).isEqualTo(ITEMS);
     ((Engine) cache).checkInvariants();
     assertSpecial(cache, "ram");
     assertSpecial(cache, "flash");
@@ -84,6 +86,19 @@ final class Stock {
     assertThat(plainHits(cache)).isEqualTo(items - SPECIAL);
   }
 
+  /**
+   * Expects so many items, in whichever tier. The pool may have lost its oldest for lack of flash.
+   */
+  static void assertKept(HybridCache cache, long items) {
+    assertThat(cache.stats().items()).isEqualTo(items).isGreaterThan(700);
+    ((Engine) cache).checkInvariants();
+    assertSpecialAnywhere(cache, "ram");
+    if (items == ITEMS) {
+      assertSpecialAnywhere(cache, "flash");
+    }
+    assertThat(plainHits(cache)).isGreaterThanOrEqualTo((int) items - 2 * SPECIAL);
+  }
+
   private static int plainHits(HybridCache cache) {
     assertThat(cache.get(Items.key(REMOVED))).isNull();
     return Items.hits(cache, 0, REPLACED, 1)
@@ -92,12 +107,18 @@ final class Stock {
   }
 
   private static void assertSpecial(HybridCache cache, String tier) {
+    try (ReadHandle chain = cache.find(tier + ":chain")) {
+      assertThat(chain.wentToNvm()).isEqualTo(tier.equals("flash"));
+    }
+    assertSpecialAnywhere(cache, tier);
+  }
+
+  private static void assertSpecialAnywhere(HybridCache cache, String tier) {
     Pool pool = cache.pool("sessions");
     assertThat(pool.size()).isEqualTo(POOL_BYTES);
 
     try (ReadHandle chain = cache.find(tier + ":chain")) {
       assertThat(chain.memory()).isEqualTo(ByteBuffer.wrap(Items.value(1, 7)));
-      assertThat(chain.wentToNvm()).isEqualTo(tier.equals("flash"));
       assertThat(chain.chainedItems())
           .containsExactly(ByteBuffer.wrap(Items.value(3, 7)), ByteBuffer.wrap(Items.value(2, 7)));
       assertThat(chain.creationTime()).isEqualTo(CLOCK.instant());

@@ -59,7 +59,7 @@ class StoredStateTest {
   }
 
   private static void save(Storage storage) {
-    assertThat(storage.save(true)).isEqualTo(ShutdownStatus.SUCCESS);
+    assertThat(storage.save(true, null)).isEqualTo(ShutdownStatus.SUCCESS);
   }
 
   private static GroupEnd end(String prefix, long from) {

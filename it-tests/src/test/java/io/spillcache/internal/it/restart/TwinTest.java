@@ -41,15 +41,15 @@ class TwinTest {
 
   @ParameterizedTest
   @CsvSource({
-    "FILE, flash, false, COLD",
+    "FILE, flash, false, WARM",
     "FILE, flash, true, COLD",
-    "ROCKSDB, flash, false, COLD",
+    "ROCKSDB, flash, false, WARM",
     "ROCKSDB, flash, true, COLD",
     "FILE, spillcache.meta, false, COLD",
     "FILE, spillcache.groups, false, COLD",
     "FILE, spillcache.groups, true, COLD",
     "FILE, .ram, false, NVM_ONLY",
-    "FILE, .index, false, NVM_ONLY",
+    "FILE, .index, false, WARM",
     "FILE, .index, true, COLD"
   })
   void aFileOfTheTwinIsNotUsed(Setup setup, String name, boolean killed, StartMode expected)

@@ -2,6 +2,7 @@ package io.spillcache.internal.it.restart;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.spillcache.CacheConfig;
 import io.spillcache.HybridCache;
 import io.spillcache.WriteHandle;
 import java.io.BufferedReader;
@@ -30,6 +31,9 @@ final class Victim {
 
   private static final int THREADS = 2;
 
+  /** Whether each shutdown saves RAM to flash, and each later start has new sizes. */
+  private static final boolean CHANGING = Boolean.getBoolean("changing");
+
   private final BufferedReader orders = new BufferedReader(new InputStreamReader(System.in, UTF_8));
   private final AtomicLong versions = new AtomicLong(Long.getLong("run") << 32);
   private final Random random = new Random(Long.getLong("seed"));
@@ -41,9 +45,10 @@ final class Victim {
   }
 
   private void live(Site site) throws Exception {
-    while (true) {
+    for (boolean first = true; ; first = false) {
+      CacheConfig config = !CHANGING ? site.config() : first ? site.asStored() : otherSizes(site);
       enter(Phase.START);
-      HybridCache cache = HybridCache.open(site.config());
+      HybridCache cache = HybridCache.open(config);
       System.out.println("started " + cache.startMode());
 
       enter(Phase.WORK);
@@ -64,6 +69,11 @@ final class Victim {
         site.loseMemory();
       }
     }
+  }
+
+  private CacheConfig otherSizes(Site site) {
+    long flashBytes = site.setup().flashBytes() * (2 + random.nextInt(3)) / 2;
+    return site.sized(Site.RAM_BYTES << random.nextInt(3), flashBytes).build();
   }
 
   private void enter(Phase phase) throws IOException {

@@ -54,6 +54,9 @@ class ChangedFlashTest extends Scenario {
       assertThat(next.get("k0")).isNull();
       assertThat(next.get("k1")).isNull();
     }
-    assertThat(takeLog()).hasSize(2).allMatch(line -> line.getMessage().contains("starts COLD"));
+    assertThat(takeLog())
+        .satisfiesExactly(
+            line -> assertThat(line.getMessage()).contains("starts WARM", "its RAM tier"),
+            line -> assertThat(line.getMessage()).contains("starts COLD"));
   }
 }

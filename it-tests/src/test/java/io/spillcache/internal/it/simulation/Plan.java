@@ -5,6 +5,7 @@ import io.spillcache.NvmConfig;
 import io.spillcache.internal.it.history.Workload;
 import io.spillcache.internal.it.simulation.SimulatedDevice.Faults;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.SplittableRandom;
 
 /**
@@ -70,7 +71,10 @@ record Plan(
   }
 
   NvmConfig nvm(Path file) {
-    NvmConfig nvm = NvmConfig.file(file, flashBytes);
+    // Half of the seeds save RAM at a shutdown.
+    NvmConfig nvm =
+        NvmConfig.file(file, flashBytes)
+            .withSaveOnShutdown(Duration.ofSeconds(workload.keys() % 2));
     return switch (admission) {
       case 0 -> nvm.withAdmission(Admission.reused());
       case 1 -> nvm.withAdmission(Admission.probability(0.7));

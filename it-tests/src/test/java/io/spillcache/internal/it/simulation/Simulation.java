@@ -283,14 +283,18 @@ final class Simulation {
       }
       return;
     }
+    StartMode expected = plan.flashBytes() > 0 ? StartMode.NVM_ONLY : StartMode.COLD;
     switch (random.nextInt(3)) {
       case 0 -> machine.loseSharedMemory();
       case 1 -> machine.reboot();
-      default -> machine.changeRamSize();
+      default -> {
+        machine.changeRamSize();
+        coverage.count("changes of RAM size");
+        expected = StartMode.WARM;
+      }
     }
     start(Intent.OPEN);
-    assertThat(trial.cache().startMode())
-        .isEqualTo(plan.flashBytes() > 0 ? StartMode.NVM_ONLY : StartMode.COLD);
+    assertThat(trial.cache().startMode()).isEqualTo(expected);
   }
 
   private void finish() {

@@ -53,6 +53,7 @@ abstract class Fixture {
   }
 
   @AfterEach
+  @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   void checkAndStop() {
     try (HybridCache ending = engine) {
       Shared shared = Shared.of((ObjectSupport) ending);

@@ -3,6 +3,7 @@ package io.spillcache.internal.typed;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import io.spillcache.typed.Codec;
 import io.spillcache.typed.ObjectCache;
@@ -10,11 +11,13 @@ import java.lang.ref.WeakReference;
 import java.net.SocketTimeoutException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ForkJoinTask;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
@@ -68,16 +71,26 @@ class WaitersTest extends Fixture {
   }
 
   @Test
-  void aContinuationOnTheEnginesOnlyThreadMayJoinAnotherCall() {
-    cache.put("k", "v");
-    cache.put("j", "w");
+  void aContinuationOnTheEnginesOnlyThreadMayJoinAnotherCall() throws InterruptedException {
+    BlockingQueue<Runnable> executor = new LinkedBlockingQueue<>();
+    restart(config().executor(executor::add));
+    IntStream.range(0, 500).forEach(i -> cache.put("k" + i, "v"));
     spill();
-    assertThat(
-            cache
-                .getAsync("k", Fixture::unexpected)
-                .thenApply(v -> v + cache.getAsync("j", Fixture::unexpected).join())
-                .join())
-        .isEqualTo("vw");
+    int next = 0;
+    CompletableFuture<String> first;
+    do { // A read that ends at once is not given to the executor.
+      first = cache.getAsync("k" + next++, Fixture::unexpected);
+    } while (first.isDone() && next < 400);
+    assumeFalse(first.isDone(), "no read was slower than its caller");
+
+    CompletableFuture<List<String>> rest =
+        first.thenApply(
+            v ->
+                IntStream.range(400, 500)
+                    .mapToObj(i -> cache.getAsync("k" + i, Fixture::unexpected).join())
+                    .toList());
+    executor.take().run();
+    assertThat(rest.join()).hasSize(100).containsOnly("v");
   }
 
   @Test

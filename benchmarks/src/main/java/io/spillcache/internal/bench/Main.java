@@ -12,6 +12,7 @@ import io.spillcache.internal.bench.restart.RestartGroup;
 import io.spillcache.internal.bench.scale.PauseGroup;
 import io.spillcache.internal.bench.scale.ScaleGroup;
 import io.spillcache.internal.bench.store.Engine;
+import io.spillcache.internal.bench.trace.AdmissionGroup;
 import io.spillcache.internal.bench.trace.TraceGroup;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -42,6 +43,7 @@ public final class Main implements Callable<Integer> {
           new RamGroup(),
           new TypedGroup(),
           new TraceGroup(),
+          new AdmissionGroup(),
           new GrowthGroup(),
           new PauseGroup(),
           new ScaleGroup(),

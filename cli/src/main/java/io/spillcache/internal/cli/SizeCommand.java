@@ -62,7 +62,7 @@ final class SizeCommand implements Callable<Integer> {
       converter = Converters.PolicyName.class,
       description =
           "Policies to compare: adaptive, all, reused, a probability, or budget (a write budget"
-              + " that keeps within --dwpd). Default: all.")
+              + " that keeps within --dwpd). Default: adaptive.")
   List<Policy> policies = new ArrayList<>();
 
   @Option(

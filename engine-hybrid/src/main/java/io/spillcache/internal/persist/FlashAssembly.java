@@ -11,18 +11,14 @@ import io.spillcache.internal.nvm.AdmissionControl;
 import io.spillcache.internal.nvm.FlashIndex;
 import io.spillcache.internal.nvm.FlashListener;
 import io.spillcache.internal.nvm.FlashTier;
+import io.spillcache.internal.nvm.RewritePolicy;
 import io.spillcache.internal.nvm.device.Device;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 
 /** Makes a flash tier of the user's settings and of what a {@link Storage} has opened. */
 record FlashAssembly(
-    CacheConfig config,
-    NvmConfig nvm,
-    Seams seams,
-    CacheClock clock,
-    Scheduler scheduler,
-    Recovery recovery) {
+    CacheConfig config, NvmConfig nvm, CacheClock clock, Scheduler scheduler, Recovery recovery) {
   FlashTier start(
       FlashIndex index,
       Device device,
@@ -39,7 +35,7 @@ record FlashAssembly(
             cacheId,
             maxRecordBytes,
             admission(),
-            seams.rewritePolicy(index.geometry()),
+            new RewritePolicy(index.geometry()),
             TimeUnit.NANOSECONDS.convert(nvm.maxSpillWait()),
             buffers,
             clock,

@@ -4,8 +4,6 @@ import io.spillcache.internal.core.KeyHasher;
 import io.spillcache.internal.core.Scheduler;
 import io.spillcache.internal.core.ThreadScheduler;
 import io.spillcache.internal.core.Wyhash;
-import io.spillcache.internal.nvm.LogGeometry;
-import io.spillcache.internal.nvm.RewritePolicy;
 import io.spillcache.internal.nvm.device.Device;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -30,11 +28,6 @@ public interface Seams {
   /** The device to use in place of the one that was opened, which it must close. */
   default Device device(Device opened) {
     return opened;
-  }
-
-  /** Chooses what reclaim writes again. */
-  default RewritePolicy rewritePolicy(LogGeometry geometry) {
-    return new RewritePolicy(geometry);
   }
 
   /** A hash seed or an id. */

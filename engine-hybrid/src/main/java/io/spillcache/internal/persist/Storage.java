@@ -134,7 +134,7 @@ public abstract class Storage {
       return null;
     }
     held.device = held.seams.device(Objects.requireNonNull(held.device));
-    return new FlashAssembly(config, nvm, held.seams, held.clock, scheduler, recovery)
+    return new FlashAssembly(config, nvm, held.clock, scheduler, recovery)
         .start(
             Objects.requireNonNull(held.index),
             held.device,

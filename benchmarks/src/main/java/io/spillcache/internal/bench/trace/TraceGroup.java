@@ -52,7 +52,11 @@ public final class TraceGroup implements Group {
         trace.toAbsolutePath().toString());
   }
 
-  private static List<Path> traces(Path dir) {
+  static String nameOf(Path trace) {
+    return Table.literal(trace.getFileName().toString().replaceAll(SUFFIX, ""));
+  }
+
+  static List<Path> traces(Path dir) {
     try (Stream<Path> files = Files.list(dir)) {
       List<Path> traces =
           files.filter(file -> file.toString().matches("(?s).*" + SUFFIX)).sorted().toList();
@@ -87,7 +91,7 @@ public final class TraceGroup implements Group {
         double ours = samples.lowest(name, "ours", column);
         double caffeine = samples.lowest(name, "caffeine", column);
         table.row(
-            Table.literal(trace.getFileName().toString().replaceAll(SUFFIX, "")),
+            nameOf(trace),
             Format.count(samples.lowest(name, "entries", column)),
             String.format(Locale.ROOT, "%.2f", ours),
             String.format(Locale.ROOT, "%.2f", caffeine),

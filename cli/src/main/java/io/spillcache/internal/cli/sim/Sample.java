@@ -172,7 +172,7 @@ public final class Sample {
             new Mark(
                 Math.round(reads * mark.reads())
                     + Math.round(others * (mark.requests() - mark.reads())),
-                Arrays.stream(mark.readsByBand()).map(n -> Math.round(reads * n)).toArray(),
+                new long[] {Math.round(reads * mark.reads())}, // One band: see scalesByBand.
                 reads * mark.readBytes(),
                 mark.time(),
                 mark.kept()));

@@ -15,6 +15,7 @@ import java.math.BigDecimal;
  * @param budgeted whether a write budget holds flash to the endurance limit
  */
 public record Policy(BuiltInAdmission admission, boolean budgeted) {
+  public static final Policy ADAPTIVE = new Policy(BuiltInAdmission.ADAPTIVE, false);
   public static final Policy ALL = new Policy(BuiltInAdmission.ALL, false);
   public static final Policy BUDGET = new Policy(BuiltInAdmission.ALL, true);
 

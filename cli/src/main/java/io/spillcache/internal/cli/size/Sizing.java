@@ -65,7 +65,7 @@ public final class Sizing {
     start = question.fromEmpty() ? Start.EMPTY : Start.of(sample);
     policies =
         question.policies().isEmpty()
-            ? List.of(recorded == null ? Policy.ALL : Policy.of(recorded.cache()))
+            ? List.of(recorded == null ? Policy.ADAPTIVE : Policy.of(recorded.cache()))
             : question.policies();
     footprint = Math.max(start.bytes(), sample.footprint(RecordLayout.HEADER_BYTES));
     if (seconds == 0 && question.policies().contains(Policy.BUDGET)) {

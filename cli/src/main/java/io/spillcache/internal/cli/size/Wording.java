@@ -178,7 +178,7 @@ final class Wording {
                     "The nearest is " + point.label() + ", which " + performance(point) + "."));
     if (answer.points().stream().anyMatch(point -> point.hitRatio() >= answer.targetHitRatio())) {
       sentences.add(
-          "The points that reach the hit ratio write too much: try more flash, or --admission reused,budget.");
+          "The points that reach the hit ratio write too much: try more flash, or --admission adaptive,reused,budget.");
     } else if (answer.ramAlone() != null) {
       sentences.add("Larger sizes could reach it.");
     }

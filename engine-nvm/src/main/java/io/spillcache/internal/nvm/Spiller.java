@@ -37,6 +37,9 @@ public final class Spiller {
     // The checksum takes as long as the copy, so it comes before the lock, unless it may be in
     // vain.
     Draft early = settings.admitsAll() ? item.draft() : null;
+    if (early != null) {
+      prepareIndex(hash);
+    }
     log.lock.lock();
     try {
       if (health.isFailed()) {
@@ -78,6 +81,13 @@ public final class Spiller {
     log.lock.unlock();
     if (log.wantedTail() > index.header.tail()) {
       tier.wake();
+    }
+  }
+
+  /** Takes the index's cache miss, and any rebuilding, before the lock that all spills share. */
+  private void prepareIndex(long hash) {
+    try (Partition partition = index.lock(hash)) {
+      var unused = partition.makeRoom() && partition.get(hash) != 0;
     }
   }
 

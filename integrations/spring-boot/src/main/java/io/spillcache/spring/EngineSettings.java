@@ -25,6 +25,10 @@ final class EngineSettings {
     if (StringUtils.hasText(properties.nvm().path())
         && StringUtils.hasText(properties.nvm().size())) {
       put("nvm.admission", "adaptive");
+      if (StringUtils.hasText(properties.persistence())) {
+        // Well within the 10 seconds after which Docker kills a container that it is stopping.
+        put("nvm.save-on-shutdown", "5s");
+      }
     }
   }
 
@@ -42,6 +46,7 @@ final class EngineSettings {
     put("nvm.admission", nvm.admission());
     put("nvm.write-budget", nvm.writeBudget());
     put("nvm.compression", nvm.compression());
+    put("nvm.save-on-shutdown", nvm.saveOnShutdown());
   }
 
   /** An empty value is none, since that is how a profile takes a property back. */

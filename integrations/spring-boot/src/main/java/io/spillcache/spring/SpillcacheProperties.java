@@ -49,6 +49,8 @@ record SpillcacheProperties(
    * @param admission Which evictions are written to flash: adaptive, all, reused or a probability.
    * @param writeBudget Most that is written to flash in a day, such as 500G.
    * @param compression Compression of the RocksDB back end.
+   * @param saveOnShutdown How long a shutdown may write RAM's entries to flash, or 0 for not at
+   *     all. By default 5s with persistence.
    */
   record Nvm(
       @Nullable String path,
@@ -56,7 +58,8 @@ record SpillcacheProperties(
       @Nullable String backend,
       @Nullable String admission,
       @Nullable String writeBudget,
-      @Nullable String compression) {}
+      @Nullable String compression,
+      @Nullable String saveOnShutdown) {}
 
   /**
    * A trace of the traffic.

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.spillcache.HybridCache;
 import io.spillcache.StartMode;
 import io.spillcache.spring.Catalog.Product;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -14,9 +16,12 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.cache.CacheManager;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.util.FileSystemUtils;
 
 @Timeout(60)
 class RestartTest {
@@ -39,21 +44,27 @@ class RestartTest {
     return new Product(id, "product " + id, List.of("x".repeat(400)));
   }
 
-  @Test
-  void recordsInRamAndOnFlashAreNotLoadedAgain() {
+  @ParameterizedTest
+  @EnumSource(names = {"WARM", "NVM_ONLY"})
+  void recordsInRamAndOnFlashAreNotLoadedAgain(StartMode mode) throws IOException {
     try (var app = start()) {
       Catalog catalog = app.getBean(Catalog.class);
       IntStream.range(0, 3000).forEach(id -> catalog.save(Set.of(id, "a", "b"), product(id)));
     }
+    if (mode == StartMode.NVM_ONLY) {
+      // As in a new container.
+      FileSystemUtils.deleteRecursively(memory);
+      Files.createDirectory(memory);
+    }
     try (var app = start()) {
       Catalog catalog = app.getBean(Catalog.class);
       HybridCache engine = app.getBean(HybridCache.class);
-      assertThat(engine.startMode()).isEqualTo(StartMode.WARM);
+      assertThat(engine.startMode()).isEqualTo(mode);
       for (int id = 2999; id >= 0; id--) {
         assertThat(catalog.find(new HashSet<>(Set.of("b", "a", id)), () -> "loaded"))
             .isEqualTo(product(id));
       }
-      assertThat(engine.stats().ramHits()).isPositive();
+      assertThat(engine.stats().ramHits() > 0).isEqualTo(mode == StartMode.WARM);
       assertThat(engine.stats().nvmHits()).isGreaterThan(1000);
     }
   }

@@ -1,5 +1,7 @@
 package io.spillcache.internal.bench;
 
+import io.spillcache.internal.bench.ram.SettingsGroup;
+
 import io.spillcache.internal.bench.flash.CapacityGroup;
 import io.spillcache.internal.bench.flash.FlashGroup;
 import io.spillcache.internal.bench.harness.Group;
@@ -41,6 +43,7 @@ public final class Main implements Callable<Integer> {
   static final List<Group> GROUPS =
       List.of(
           new RamGroup(),
+          new SettingsGroup(),
           new TypedGroup(),
           new TraceGroup(),
           new AdmissionGroup(),

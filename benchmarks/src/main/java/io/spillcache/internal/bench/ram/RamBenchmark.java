@@ -21,6 +21,7 @@ import org.openjdk.jmh.infra.ThreadParams;
 public class RamBenchmark {
   static final int VALUE_SIZE = 256;
   private static final int BATCH = 32;
+  private static final long NEVER_WRITTEN = 1L << 39;
 
   /** Hands out ranges of item numbers that were never written. */
   private static final AtomicLong UNUSED = new AtomicLong(1L << 40);
@@ -75,6 +76,13 @@ public class RamBenchmark {
     store.getAll(keys, values, lengths, found);
     for (int i = 0; i < BATCH; i++) {
       Items.check(order.at(position++), found[i]);
+    }
+  }
+
+  @Benchmark
+  public void miss() {
+    if (store.get(items.key(NEVER_WRITTEN + order.at(position++)), into) != null) {
+      throw new IllegalStateException("a key that was never written has a value");
     }
   }
 

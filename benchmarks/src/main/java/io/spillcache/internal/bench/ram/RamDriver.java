@@ -56,6 +56,9 @@ public final class RamDriver implements Driver {
     RamCase work = RamCase.of(name);
     if (work == RamCase.EVICT) {
       overfill();
+    } else if (work == RamCase.MISS && !warm.contains(work)) {
+      // Flash then has about as many items as RAM.
+      store.fill(job.items(), job.items() * 5L / 2, VALUE_SIZE);
     }
     KeyOrder order = Objects.requireNonNull(orders.get(work.keys));
     RamBenchmark.stage = new RamBenchmark.Stage(store, order, order.starts(work.threads), ++turns);

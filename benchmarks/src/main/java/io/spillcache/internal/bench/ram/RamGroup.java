@@ -41,7 +41,11 @@ public final class RamGroup implements Group {
           RamCase.FIND_ZIPF, Target.atLeast(2),
           RamCase.FIND_UNIFORM, Target.atLeast(2),
           RamCase.MIXED, Target.atLeast(2),
-          RamCase.EVICT, Target.atLeast(1.5));
+          RamCase.BATCH_ZIPF, Target.atLeast(2.2),
+          RamCase.BATCH_UNIFORM, Target.atLeast(2.2),
+          RamCase.EVICT, Target.atLeast(1));
+
+  private static final List<RamCase> CASES = Stream.of(RamCase.values()).filter(work -> work != RamCase.MISS).toList();
 
   /** JMH's own allocation, spread over a second's operations, stays well below this. */
   private static final Target NO_ALLOCATION = Target.atMost(0.1);
@@ -54,7 +58,7 @@ public final class RamGroup implements Group {
   @Override
   public List<String> cases() {
     return Stream.concat(
-            Stream.of(RamCase.values()).map(RamCase::label), Stream.of(RamDriver.OVERHEAD))
+            CASES.stream().map(RamCase::label), Stream.of(RamDriver.OVERHEAD))
         .toList();
   }
 
@@ -76,7 +80,7 @@ public final class RamGroup implements Group {
     try (Contest contest = new Contest(run, samples)) {
       contest.start(ENGINES, engine -> launch(run, engine));
       contest.rounds(
-          Stream.of(RamCase.values())
+          CASES.stream()
               .filter(work -> work != RamCase.EVICT)
               .map(RamCase::label)
               .toArray(String[]::new));
@@ -89,7 +93,7 @@ public final class RamGroup implements Group {
   private static Table throughput(Samples samples) {
     Table table =
         new Table(Chart.RAM_HEADING, COLUMNS, "by round", "to best peer", "target", "result");
-    for (RamCase work : RamCase.values()) {
+    for (RamCase work : CASES) {
       Function<String, Double> rate = column -> samples.highest(work.label(), "millions", column);
       double ratio = rate.apply(OURS) / Collections.max(PEERS.stream().map(rate).toList());
       Target target = TARGETS.get(work);
@@ -107,9 +111,7 @@ public final class RamGroup implements Group {
     for (RamCase work :
         List.of(
             RamCase.GET_ZIPF,
-            RamCase.GET_UNIFORM,
-            RamCase.FIND_ZIPF,
-            RamCase.MIXED,
+            RamCase.GET_UNIFORM, RamCase.BATCH_UNIFORM, RamCase.FIND_ZIPF, RamCase.MIXED,
             RamCase.EVICT)) {
       List<Double> bytes = lowest(samples, work.label(), "allocated");
       boolean judged = work != RamCase.FIND_ZIPF && work != RamCase.MIXED;

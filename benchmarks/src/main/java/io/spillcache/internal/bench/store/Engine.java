@@ -1,5 +1,7 @@
 package io.spillcache.internal.bench.store;
 
+import java.time.Duration;
+
 import io.spillcache.CacheConfig;
 import io.spillcache.HybridCache;
 import io.spillcache.NvmConfig;
@@ -14,6 +16,8 @@ public enum Engine {
   SPILLCACHE_AIO("io_uring refused"),
   SPILLCACHE_JDK("JDK-only path"),
   SPILLCACHE_ROCKSDB("RocksDB back end"),
+  SPILLCACHE_TTL("with a time to live"),
+  SPILLCACHE_BESIDE_FLASH("with flash"),
   OBJECTS("ObjectCache"),
   OBJECTS_FRONT("with a front"),
   CAFFEINE("Caffeine"),
@@ -51,12 +55,7 @@ public enum Engine {
   }
 
   public boolean isPeer() {
-    return this != SPILLCACHE
-        && this != SPILLCACHE_AIO
-        && this != SPILLCACHE_JDK
-        && this != SPILLCACHE_ROCKSDB
-        && this != OBJECTS
-        && this != OBJECTS_FRONT;
+    return !name().startsWith("SPILLCACHE") && !name().startsWith("OBJECTS");
   }
 
   /** The flags that its JVM cannot do without. OHC reaches into the JDK's buffers. */
@@ -75,6 +74,10 @@ public enum Engine {
         Seccomp.refuseIoUring();
         yield SPILLCACHE.open(sizing, dir);
       }
+      case SPILLCACHE_TTL ->
+          new SpillcacheStore(HybridCache.create(config(sizing, dir).defaultTtl(Duration.ofDays(1)).build()));
+      case SPILLCACHE_BESIDE_FLASH ->
+          SPILLCACHE.open(Sizing.hybrid(sizing.ram(), 2 * sizing.ram(), sizing.valueSize()), dir);
       case OBJECTS, OBJECTS_FRONT ->
           new ObjectStore(
               HybridCache.create(config(sizing, dir).build()), this == OBJECTS ? 0 : 100_000);

@@ -1,7 +1,5 @@
 package io.spillcache.internal.bench;
 
-import io.spillcache.internal.bench.ram.SettingsGroup;
-
 import io.spillcache.internal.bench.flash.CapacityGroup;
 import io.spillcache.internal.bench.flash.FlashGroup;
 import io.spillcache.internal.bench.harness.Group;
@@ -9,6 +7,7 @@ import io.spillcache.internal.bench.harness.Run;
 import io.spillcache.internal.bench.harness.Scratch;
 import io.spillcache.internal.bench.latency.GrowthGroup;
 import io.spillcache.internal.bench.ram.RamGroup;
+import io.spillcache.internal.bench.ram.SettingsGroup;
 import io.spillcache.internal.bench.ram.TypedGroup;
 import io.spillcache.internal.bench.restart.RestartGroup;
 import io.spillcache.internal.bench.scale.PauseGroup;

@@ -4,29 +4,31 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /**
- * A lock for short critical sections, and not reentrant. It is one word, so taking it moves one
- * cache line and allocates nothing.
+ * A lock for short critical sections, and not reentrant. Taking it moves one cache line, once, and
+ * allocates nothing.
  *
  * <p>It also sees to it that nobody finds what it guards half changed. The holder brackets each
  * series of stores with {@link #beginChange} and {@link #endChange}, and uses no {@code finally}
  * for that. A change that is still open when the lock is given up was cut short by a throw, and the
  * repair runs then. If the repair throws too, it runs again for the next holder.
  */
-public final class SpinningLock {
-  private static final VarHandle TURNS;
+public class SpinningLock extends LinePadding {
+  private static final VarHandle HELD;
 
   static {
     try {
-      TURNS = MethodHandles.lookup().findVarHandle(SpinningLock.class, "turns", int.class);
+      HELD = MethodHandles.lookup().findVarHandle(SpinningLock.class, "held", boolean.class);
     } catch (ReflectiveOperationException impossible) {
-      throw new LinkageError("SpinningLock.turns", impossible);
+      throw new LinkageError("SpinningLock.held", impossible);
     }
   }
 
   private final Runnable repair;
 
-  /** Odd while the lock is held. */
-  private volatile int turns;
+  private volatile boolean held;
+
+  /** How often it has been given up. */
+  private int turns;
 
   private int openChanges;
 
@@ -41,24 +43,24 @@ public final class SpinningLock {
   }
 
   /** Takes the lock, for a thread that may hold others. */
-  public void lock() {
-    for (int round = 0; !tryLock(); round++) {
+  public final void lock() {
+    for (int round = 0; !tryLock(round); round++) {
       Backoff.pauseHolding(round);
     }
     ensureWhole();
   }
 
   /** Takes the lock, for a thread that holds none. */
-  public void lockFirst() {
-    for (int round = 0; !tryLock(); round++) {
+  public final void lockFirst() {
+    for (int round = 0; !tryLock(round); round++) {
       Backoff.pause(round);
     }
     ensureWhole();
   }
 
-  private boolean tryLock() {
-    int seen = turns;
-    return (seen & 1) == 0 && TURNS.compareAndSet(this, seen, seen + 1);
+  /** The first try does not look: that would fetch the line twice, to read and then to write. */
+  private boolean tryLock(int round) {
+    return (round == 0 || !held) && HELD.compareAndSet(this, false, true);
   }
 
   private void ensureWhole() {
@@ -73,7 +75,7 @@ public final class SpinningLock {
     }
   }
 
-  public void unlock() {
+  public final void unlock() {
     try {
       if (openChanges != 0) {
         repair();
@@ -85,7 +87,9 @@ public final class SpinningLock {
 
   /** In one place, since the JVM allocates when it first runs such a call. */
   private void release() {
-    TURNS.setRelease(this, turns + 1);
+    VarHandle.releaseFence();
+    turns++;
+    HELD.setRelease(this, false);
   }
 
   private void repair() {
@@ -94,22 +98,24 @@ public final class SpinningLock {
   }
 
   /** Changes may nest. */
-  public void beginChange() {
+  public final void beginChange() {
     openChanges++;
   }
 
-  public void endChange() {
+  public final void endChange() {
     openChanges--;
   }
 
   /** Begins to read without the lock. What is read counts only if {@link #wasFreeSince}. */
-  public int stamp() {
-    return turns;
+  public final int stamp() {
+    int stamp = turns;
+    VarHandle.acquireFence();
+    return stamp;
   }
 
   /** Whether nobody has held the lock from the stamp until after the reads so far. */
-  public boolean wasFreeSince(int stamp) {
+  public final boolean wasFreeSince(int stamp) {
     VarHandle.acquireFence();
-    return (stamp & 1) == 0 && turns == stamp;
+    return !held && turns == stamp;
   }
 }

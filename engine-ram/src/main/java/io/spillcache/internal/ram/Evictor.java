@@ -14,12 +14,10 @@ final class Evictor {
   /** Where the next index page should go: they stay together at the low end of the heap. */
   int frontier;
 
-  /** The block that {@link #allocate} or {@link #allocatePage} has made. */
-  int block;
-
   private final Shard shard;
   private final Memory memory;
   private final Heap heap;
+  private final ShardLock held;
   private final Budgets budgets;
   private final Compactor compactor;
   private final int slackBytes;
@@ -41,6 +39,7 @@ final class Evictor {
     batchBytes = Math.min(8 << 10, shard.memory.size() / 4096);
     memory = shard.memory;
     heap = shard.heap;
+    held = shard.lock;
     compactor = new Compactor(shard, budgets);
   }
 
@@ -67,7 +66,7 @@ final class Evictor {
     return heap.freeBytes() - reservedBytes;
   }
 
-  /** Makes {@link #block}, for the caller to describe at once. */
+  /** Makes {@link Shard#allocated}, for the caller to describe at once. */
   Room allocate(int pool, int bytes) {
     if (takeHole(bytes)) {
       return Room.MADE;
@@ -86,8 +85,10 @@ final class Evictor {
         break; // What is kept for others may be taken now, or all would wait for each other.
       }
     }
-    block = heap.allocate(bytes);
-    return block != 0 ? Room.MADE : heap.freeBytes() < bytes ? Room.NONE : compact(pool, bytes);
+    held.block = heap.allocate(bytes);
+    return held.block != 0
+        ? Room.MADE
+        : heap.freeBytes() < bytes ? Room.NONE : compact(pool, bytes);
   }
 
   private boolean wasChecked(int bytes) {
@@ -101,14 +102,14 @@ final class Evictor {
   }
 
   private boolean takeHole(int bytes) {
-    block = available() < bytes ? 0 : heap.allocate(bytes);
-    return block != 0;
+    held.block = available() < bytes ? 0 : heap.allocate(bytes);
+    return held.block != 0;
   }
 
   private Room compact(int pool, int bytes) {
     Room room = compactor.clearAnywhere(bytes, pool);
     if (room == Room.MADE) {
-      block = heap.cutHigh(compactor.hole, bytes);
+      held.block = heap.cutHigh(compactor.hole, bytes);
     } else if (room == Room.POSTPONED) {
       return claim().postponedCompactions++ < MAX_POSTPONED_COMPACTIONS
           ? postpone(bytes + slackBytes)
@@ -223,7 +224,7 @@ final class Evictor {
       } else if (room == Room.NONE) {
         break;
       }
-      index.split(hash, block);
+      index.split(hash, held.block);
     }
     if (!index.isFull(index.pageOf(hash))) {
       return Room.MADE;
@@ -237,7 +238,7 @@ final class Evictor {
     return Room.NONE;
   }
 
-  /** Makes {@link #block} for an index page. */
+  /** Makes {@link Shard#allocated} for an index page. */
   Room allocatePage(int pool) {
     Room room = Room.MADE;
     while (room == Room.MADE && available() < 2 * RamIndex.BLOCK_BYTES) {
@@ -250,9 +251,9 @@ final class Evictor {
     }
     room = compactor.clearAt(Math.max(frontier, heap.start), RamIndex.BLOCK_BYTES, pool);
     if (room == Room.MADE) {
-      block = compactor.hole;
-      heap.cutLowFixed(block, RamIndex.BLOCK_BYTES);
-      frontier = Math.max(frontier, block + RamIndex.BLOCK_BYTES);
+      held.block = compactor.hole;
+      heap.cutLowFixed(held.block, RamIndex.BLOCK_BYTES);
+      frontier = Math.max(frontier, held.block + RamIndex.BLOCK_BYTES);
     }
     return room;
   }

@@ -6,42 +6,41 @@ import io.spillcache.internal.core.Memory;
 final class QueuedItems implements S3Fifo.Items {
   private final Memory memory;
   private final RamIndex index;
-  private int located;
-  private long hash;
-  private int slot;
+  private final ShardLock held;
 
-  QueuedItems(Memory memory, RamIndex index) {
+  QueuedItems(Memory memory, RamIndex index, ShardLock held) {
+    this.held = held;
     this.memory = memory;
     this.index = index;
   }
 
   /** Finds an item's hash and slot, which hold until the shard changes. */
   void locate(int item) {
-    located = item;
-    hash = index.hashOf(item);
-    slot = index.slotOf(item, hash);
+    held.located = item;
+    held.hash = index.hashOf(item);
+    held.slot = index.slotOf(item, held.hash);
   }
 
   long hash() {
-    return hash;
+    return held.hash;
   }
 
   int slot() {
-    return slot;
+    return held.slot;
   }
 
   @Override
   public int frequency(int item) {
     locate(item);
-    return Bucket.frequency(memory.getInt(slot));
+    return Bucket.frequency(memory.getInt(held.slot));
   }
 
   @Override
   public void setFrequency(int item, int frequency) {
-    if (item != located) {
+    if (item != held.located) {
       locate(item);
     }
-    memory.putIntRelease(slot, Bucket.withFrequency(memory.getInt(slot), frequency));
+    memory.putIntRelease(held.slot, Bucket.withFrequency(memory.getInt(held.slot), frequency));
   }
 
   @Override

@@ -32,6 +32,7 @@ final class RamIndex {
   private final Memory memory;
   private final RamGeometry geometry;
   private final KeyHasher hasher;
+  private final ShardLock held;
   private final byte[] keyCopy = new byte[1 << 14];
 
   // For splits, which go on now and then in a full cache, so that writes allocate nothing.
@@ -42,18 +43,14 @@ final class RamIndex {
   private volatile int depth;
   private int pages;
 
-  /** The bucket that the holder of the shard's lock has locked, or 0, and its next version. */
-  private int heldBucket;
-
-  private long heldVersion;
-
   /** The split under way: a hash of its page, its depth, and the new page or 0. */
   private long splitHash;
 
   private int splitDepth;
   private int splitUpper;
 
-  RamIndex(Memory memory, RamGeometry geometry, KeyHasher hasher) {
+  RamIndex(Memory memory, RamGeometry geometry, KeyHasher hasher, ShardLock held) {
+    this.held = held;
     this.memory = memory;
     this.geometry = geometry;
     this.hasher = hasher;
@@ -174,25 +171,25 @@ final class RamIndex {
 
   /** Keeps pins out of a slot's bucket. After a throw {@link #empty} unlocks it. */
   void lockBucket(int slot) {
-    heldVersion = Bucket.lock(memory, Bucket.of(slot), true);
-    heldBucket = Bucket.of(slot);
+    held.bucketVersion = Bucket.lock(memory, Bucket.of(slot), true);
+    held.bucket = Bucket.of(slot);
   }
 
   /** Fails the copies under way from the locked bucket's items. */
   void beginWrite() {
-    heldVersion = Bucket.beginWrite(memory, heldBucket, heldVersion);
+    held.bucketVersion = Bucket.beginWrite(memory, held.bucket, held.bucketVersion);
   }
 
   void unlockBucket() {
-    Bucket.unlock(memory, heldBucket, heldVersion);
-    heldBucket = 0;
+    Bucket.unlock(memory, held.bucket, held.bucketVersion);
+    held.bucket = 0;
   }
 
   /** Removes every entry, and unlocks what a change that was cut short has left locked. */
   void empty() {
-    if (heldBucket != 0) {
+    if (held.bucket != 0) {
       beginWrite();
-      heldBucket = 0;
+      held.bucket = 0;
     }
     if (splitUpper != 0) {
       publishSplit();
@@ -215,9 +212,9 @@ final class RamIndex {
       long control = memory.getLongAcquire(bucket);
       if ((control & Bucket.WRITING) == 0) {
         lockBucket(bucket);
-        control = heldVersion;
+        control = held.bucketVersion;
         beginWrite();
-        heldBucket = 0;
+        held.bucket = 0;
       }
       splitVersions[i] = Bucket.versionAfterWrite(control);
       Bucket.clear(memory, bucket);

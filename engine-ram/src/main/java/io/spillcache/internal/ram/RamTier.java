@@ -43,7 +43,7 @@ public final class RamTier {
     for (Shard shard : shards) {
       shard.heap.format();
       var unused = shard.evictor.allocatePage(0);
-      shard.index.format(shard.evictor.block);
+      shard.index.format(shard.allocated());
     }
   }
 

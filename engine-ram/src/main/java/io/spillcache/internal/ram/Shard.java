@@ -37,7 +37,7 @@ public final class Shard {
   final Evictor evictor;
   int expiringItems;
 
-  private final SpinningLock lock;
+  final ShardLock lock;
   private final Reader reader;
   private final Budgets budgets;
   private @Nullable ItemListener listener;
@@ -52,13 +52,14 @@ public final class Shard {
     this.memory = memory;
     this.budgets = budgets;
     heap = new Heap(memory, geometry.heapOffset(), geometry.heapBytes());
-    index = new RamIndex(memory, geometry, hasher);
+    lock = ShardLock.of(new ShardRepair(this)::run);
+    index = new RamIndex(memory, geometry, hasher, lock);
     ghost = new Ghost(memory, geometry.ghostOffset(), geometry.ghostBytes());
-    queued = new QueuedItems(memory, index);
+    queued = new QueuedItems(memory, index, lock);
     values = new Values(memory, overflowLimit);
     reader = new Reader(memory, index, clock);
     evictor = new Evictor(this, budgets, geometry.slackBytes());
-    lock = new SpinningLock(new ShardRepair(this)::run);
+
     growPools(1);
   }
 
@@ -162,7 +163,7 @@ public final class Shard {
 
   /** The block of the allocation that has just succeeded. */
   public int allocated() {
-    return evictor.block;
+    return lock.block;
   }
 
   private Room allocateBlock(int pool, int keyLength, int valueLength, boolean note) {

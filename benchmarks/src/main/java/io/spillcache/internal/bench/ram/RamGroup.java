@@ -45,7 +45,8 @@ public final class RamGroup implements Group {
           RamCase.BATCH_UNIFORM, Target.atLeast(2.2),
           RamCase.EVICT, Target.atLeast(1));
 
-  private static final List<RamCase> CASES = Stream.of(RamCase.values()).filter(work -> work != RamCase.MISS).toList();
+  private static final List<RamCase> CASES =
+      Stream.of(RamCase.values()).filter(work -> work != RamCase.MISS).toList();
 
   /** JMH's own allocation, spread over a second's operations, stays well below this. */
   private static final Target NO_ALLOCATION = Target.atMost(0.1);
@@ -57,8 +58,7 @@ public final class RamGroup implements Group {
 
   @Override
   public List<String> cases() {
-    return Stream.concat(
-            CASES.stream().map(RamCase::label), Stream.of(RamDriver.OVERHEAD))
+    return Stream.concat(CASES.stream().map(RamCase::label), Stream.of(RamDriver.OVERHEAD))
         .toList();
   }
 
@@ -111,7 +111,10 @@ public final class RamGroup implements Group {
     for (RamCase work :
         List.of(
             RamCase.GET_ZIPF,
-            RamCase.GET_UNIFORM, RamCase.BATCH_UNIFORM, RamCase.FIND_ZIPF, RamCase.MIXED,
+            RamCase.GET_UNIFORM,
+            RamCase.BATCH_UNIFORM,
+            RamCase.FIND_ZIPF,
+            RamCase.MIXED,
             RamCase.EVICT)) {
       List<Double> bytes = lowest(samples, work.label(), "allocated");
       boolean judged = work != RamCase.FIND_ZIPF && work != RamCase.MIXED;

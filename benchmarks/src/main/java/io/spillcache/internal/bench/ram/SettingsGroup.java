@@ -13,7 +13,10 @@ import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What a flash tier and a time to live cost the lookups that RAM answers, on the work of {@link RamGroup}. */
+/**
+ * What a flash tier and a time to live cost the lookups that RAM answers, on the work of {@link
+ * RamGroup}.
+ */
 public final class SettingsGroup implements Group {
   private static final List<Engine> ENGINES =
       List.of(Engine.SPILLCACHE, Engine.SPILLCACHE_TTL, Engine.SPILLCACHE_BESIDE_FLASH);
@@ -41,14 +44,38 @@ public final class SettingsGroup implements Group {
       // In this order, since the misses come from an overfilled cache.
       cases().forEach(contest::rounds);
     }
-    Table table = new Table("million lookups a second", List.of("with", "without"), "by round", "ratio", "target", "result");
-    row(table, samples, "get with a time to live, Zipf 0.99", RamCase.GET_ZIPF, Engine.SPILLCACHE_TTL, null);
-    row(table, samples, "a miss with flash, uniform", RamCase.MISS, Engine.SPILLCACHE_BESIDE_FLASH, Target.atLeast(0.6));
+    Table table =
+        new Table(
+            "million lookups a second",
+            List.of("with", "without"),
+            "by round",
+            "ratio",
+            "target",
+            "result");
+    row(
+        table,
+        samples,
+        "get with a time to live, Zipf 0.99",
+        RamCase.GET_ZIPF,
+        Engine.SPILLCACHE_TTL,
+        null);
+    row(
+        table,
+        samples,
+        "a miss with flash, uniform",
+        RamCase.MISS,
+        Engine.SPILLCACHE_BESIDE_FLASH,
+        Target.atLeast(0.6));
     return List.of(table);
   }
 
   private static void row(
-      Table table, Samples samples, String title, RamCase work, Engine engine, @Nullable Target target) {
+      Table table,
+      Samples samples,
+      String title,
+      RamCase work,
+      Engine engine,
+      @Nullable Target target) {
     String plain = Engine.SPILLCACHE.column();
     double with = samples.highest(work.label(), "millions", engine.column());
     double without = samples.highest(work.label(), "millions", plain);

@@ -1,11 +1,10 @@
 package io.spillcache.internal.bench.store;
 
-import java.time.Duration;
-
 import io.spillcache.CacheConfig;
 import io.spillcache.HybridCache;
 import io.spillcache.NvmConfig;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.ForkJoinPool;
@@ -75,7 +74,8 @@ public enum Engine {
         yield SPILLCACHE.open(sizing, dir);
       }
       case SPILLCACHE_TTL ->
-          new SpillcacheStore(HybridCache.create(config(sizing, dir).defaultTtl(Duration.ofDays(1)).build()));
+          new SpillcacheStore(
+              HybridCache.create(config(sizing, dir).defaultTtl(Duration.ofDays(1)).build()));
       case SPILLCACHE_BESIDE_FLASH ->
           SPILLCACHE.open(Sizing.hybrid(sizing.ram(), 2 * sizing.ram(), sizing.valueSize()), dir);
       case OBJECTS, OBJECTS_FRONT ->

@@ -22,25 +22,14 @@ public final class RewritePolicy {
   private boolean keepsAll;
 
   public RewritePolicy(LogGeometry geometry) {
-    this(geometry.reserveBytes(), geometry.span() / 2);
-  }
-
-  /**
-   * A policy with another cap and no regard for dead space, for measuring what rewrites are worth.
-   */
-  public RewritePolicy(long bytesPerRegion) {
-    this(bytesPerRegion, 0);
-  }
-
-  private RewritePolicy(long bytesPerRegion, long maxCredit) {
-    this.bytesPerRegion = bytesPerRegion;
-    this.maxCredit = maxCredit;
+    bytesPerRegion = geometry.reserveBytes();
+    maxCredit = geometry.span() / 2;
     credit = maxCredit;
   }
 
   /** Hears what shares of the log are alive, and belong to groups that have ended. */
   public void surveyed(double liveShare, double endedShare) {
-    muchIsDead = maxCredit > 0 && (liveShare < MAX_LIVE_SHARE || endedShare > MIN_ENDED_SHARE);
+    muchIsDead = liveShare < MAX_LIVE_SHARE || endedShare > MIN_ENDED_SHARE;
   }
 
   /** The room that spills must leave to rewrites. */

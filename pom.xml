@@ -17,6 +17,7 @@
     <module>engine-nvm</module>
     <module>engine-hybrid</module>
     <module>integrations/spring-boot</module>
+    <module>integrations/infinispan</module>
     <module>cli</module>
     <module>benchmarks</module>
     <module>it-tests</module>
@@ -28,6 +29,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
     <micrometer.version>1.18.0</micrometer.version>
+    <infinispan.version>16.0.15</infinispan.version>
     <kryo.version>5.7.1</kryo.version>
     <rocksdb.version>11.8.1</rocksdb.version>
     <formatter.version>1.28.0</formatter.version>

@@ -27,6 +27,18 @@
       <version>${project.version}</version>
     </dependency>
     <dependency>
+      <groupId>io.spillcache</groupId>
+      <artifactId>spillcache-infinispan</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <!-- The compiler warns of Infinispan's classes without it. -->
+    <dependency>
+      <groupId>org.infinispan</groupId>
+      <artifactId>infinispan-component-annotations</artifactId>
+      <version>${infinispan.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>org.rocksdb</groupId>
       <artifactId>rocksdbjni</artifactId>
       <version>${rocksdb.version}</version>

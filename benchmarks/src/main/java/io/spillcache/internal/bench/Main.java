@@ -5,6 +5,7 @@ import io.spillcache.internal.bench.flash.FlashGroup;
 import io.spillcache.internal.bench.harness.Group;
 import io.spillcache.internal.bench.harness.Run;
 import io.spillcache.internal.bench.harness.Scratch;
+import io.spillcache.internal.bench.infinispan.InfinispanGroup;
 import io.spillcache.internal.bench.latency.GrowthGroup;
 import io.spillcache.internal.bench.ram.RamGroup;
 import io.spillcache.internal.bench.ram.SettingsGroup;
@@ -51,7 +52,8 @@ public final class Main implements Callable<Integer> {
           new ScaleGroup(),
           new FlashGroup(),
           new CapacityGroup(),
-          new RestartGroup());
+          new RestartGroup(),
+          new InfinispanGroup());
 
   @Spec private CommandSpec spec;
 

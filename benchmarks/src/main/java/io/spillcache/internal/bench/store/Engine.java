@@ -26,7 +26,8 @@ public enum Engine {
   OHC_LINKED("OHC"),
   OHC_CHUNKED("OHC"),
   EHCACHE("Ehcache"),
-  ROCKSDB("RocksDB");
+  ROCKSDB("RocksDB"),
+  SOFT_INDEX("SoftIndexFileStore");
 
   private final String column;
 
@@ -89,6 +90,7 @@ public enum Engine {
       case OHC_CHUNKED -> new OhcStore(sizing, true);
       case EHCACHE -> new EhcacheStore(sizing, dir);
       case ROCKSDB -> new RocksDbStore(sizing, dir);
+      case SOFT_INDEX -> throw new IllegalArgumentException(label() + " runs in Infinispan alone");
     };
   }
 

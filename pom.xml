@@ -16,6 +16,7 @@
     <module>engine-ram</module>
     <module>engine-nvm</module>
     <module>engine-hybrid</module>
+    <module>integrations/jcache</module>
     <module>integrations/spring-boot</module>
     <module>integrations/infinispan</module>
     <module>cli</module>

@@ -28,6 +28,11 @@
     </dependency>
     <dependency>
       <groupId>io.spillcache</groupId>
+      <artifactId>spillcache-jcache</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.spillcache</groupId>
       <artifactId>spillcache-infinispan</artifactId>
       <version>${project.version}</version>
     </dependency>

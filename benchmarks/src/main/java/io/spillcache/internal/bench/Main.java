@@ -2,6 +2,7 @@ package io.spillcache.internal.bench;
 
 import io.spillcache.internal.bench.flash.CapacityGroup;
 import io.spillcache.internal.bench.flash.FlashGroup;
+import io.spillcache.internal.bench.flash.JCacheGroup;
 import io.spillcache.internal.bench.harness.Group;
 import io.spillcache.internal.bench.harness.Run;
 import io.spillcache.internal.bench.harness.Scratch;
@@ -51,6 +52,7 @@ public final class Main implements Callable<Integer> {
           new PauseGroup(),
           new ScaleGroup(),
           new FlashGroup(),
+          new JCacheGroup(),
           new CapacityGroup(),
           new RestartGroup(),
           new InfinispanGroup());

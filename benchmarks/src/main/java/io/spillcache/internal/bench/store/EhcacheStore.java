@@ -40,13 +40,7 @@ final class EhcacheStore implements Store {
 
   EhcacheStore(Sizing sizing, Path dir) {
     this.dir = dir;
-    offHeapBytes = sizing.flash() == 0 ? sizing.bytes(OVERHEAD) : sizing.ram();
-    ResourcePoolsBuilder tiers =
-        ResourcePoolsBuilder.newResourcePoolsBuilder().offheap(offHeapBytes, MemoryUnit.B);
-    if (sizing.flash() > 0) {
-      // Twice the space, since it must not evict what the others still hold.
-      tiers = tiers.heap(HEAP_ENTRIES, EntryUnit.ENTRIES).disk(2 * sizing.flash(), MemoryUnit.B);
-    }
+    offHeapBytes = offHeapBytes(sizing);
     manager =
         CacheManagerBuilder.newCacheManagerBuilder()
             .with(CacheManagerBuilder.persistence(dir.resolve("ehcache").toFile()))
@@ -54,8 +48,22 @@ final class EhcacheStore implements Store {
     cache =
         manager.createCache(
             "bench",
-            CacheConfigurationBuilder.newCacheConfigurationBuilder(Key.class, byte[].class, tiers)
+            CacheConfigurationBuilder.newCacheConfigurationBuilder(
+                    Key.class, byte[].class, tiers(sizing))
                 .withKeySerializer(new KeySerializer()));
+  }
+
+  private static long offHeapBytes(Sizing sizing) {
+    return sizing.flash() == 0 ? sizing.bytes(OVERHEAD) : sizing.ram();
+  }
+
+  static ResourcePoolsBuilder tiers(Sizing sizing) {
+    ResourcePoolsBuilder tiers =
+        ResourcePoolsBuilder.newResourcePoolsBuilder().offheap(offHeapBytes(sizing), MemoryUnit.B);
+    // Twice the space, since it must not evict what the others still hold.
+    return sizing.flash() == 0
+        ? tiers
+        : tiers.heap(HEAP_ENTRIES, EntryUnit.ENTRIES).disk(2 * sizing.flash(), MemoryUnit.B);
   }
 
   @Override
@@ -89,6 +97,10 @@ final class EhcacheStore implements Store {
   /** Writes its dirty pages, which the system would otherwise write in another's turn. */
   @Override
   public void settle() {
+    force(dir);
+  }
+
+  static void force(Path dir) {
     try (Stream<Path> files = Files.walk(dir)) {
       for (Path file : files.filter(path -> path.toString().endsWith(".data")).toList()) {
         try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {

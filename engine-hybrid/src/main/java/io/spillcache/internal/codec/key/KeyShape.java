@@ -11,8 +11,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param shape of the class itself, or of a superclass whose objects its own are equal to
  * @param isPartial whether the class has other fields too
+ * @param acceptsAny whether its {@code equals} takes an object of any class, by its text
  */
-record KeyShape(Shape shape, long fingerprint, boolean isPartial) {
+record KeyShape(Shape shape, long fingerprint, boolean isPartial, boolean acceptsAny) {
   private static final ClassValue<KeyShape> SHAPES =
       new ClassValue<>() {
         @Override
@@ -35,7 +36,8 @@ record KeyShape(Shape shape, long fingerprint, boolean isPartial) {
   private static KeyShape examine(Class<?> type) {
     Shape.requireNamed(type);
     EqualsProof.Result equality = EqualsProof.of(type);
-    Class<?> family = equality.family();
+    boolean acceptsAny = equality.family() == Object.class;
+    Class<?> family = acceptsAny ? type : equality.family();
     if (family != type
         && (Modifier.isAbstract(family.getModifiers())
             || !equality.equals(EqualsProof.of(family)))) {
@@ -51,7 +53,8 @@ record KeyShape(Shape shape, long fingerprint, boolean isPartial) {
     return new KeyShape(
         shape,
         shape.fingerprint(field -> field.getGenericType().getTypeName()),
-        shape.fields().size() < Shape.instanceFields(type).size());
+        shape.fields().size() < Shape.instanceFields(type).size(),
+        acceptsAny);
   }
 
   /** The values of the deciding fields, from which an equal key can be made. */

@@ -20,6 +20,7 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** Writes just what a key's {@code equals} looks at, in the layout that {@link Tag} gives. */
@@ -32,6 +33,9 @@ final class KeyWriter {
   private final ClassRules rules;
   private final ClassNames names;
   private final Map<Class<?>, Form> forms = new ConcurrentHashMap<>();
+
+  /** Two classes that each accept any object could equal each other, so only one is taken. */
+  private final AtomicReference<@Nullable Class<?>> acceptingAny = new AtomicReference<>();
 
   KeyWriter(ClassRules rules, ClassNames names) {
     this.rules = rules;
@@ -137,6 +141,12 @@ final class KeyWriter {
 
   private Form objectFormOf(Class<?> type) {
     KeyShape key = KeyShape.of(type);
+    if (key.acceptsAny()) {
+      Class<?> first = acceptingAny.updateAndGet(known -> known == null ? type : known);
+      if (first != null && first != type) {
+        throw KeyShape.unpromised(type, "it may equal a " + first.getName() + " of the same text");
+      }
+    }
     Shape shape = key.shape();
     byte[] head =
         new KeyOutput()

@@ -11,6 +11,9 @@ public interface ObjectSupport {
   interface Companion {
     /** Is called ten times a second. It neither blocks nor runs users' code. */
     void tick();
+
+    /** Comes before the engine is cleared, on the thread that clears it. */
+    void clearing();
   }
 
   /** Each of the engine's pools is one. */

@@ -439,6 +439,11 @@ public final class Engine implements HybridCache, ObjectSupport {
 
   @Override
   public void clear() {
+    Companion objects = companion.get();
+    if (objects != null) {
+      Headroom.toBegin();
+      objects.clearing();
+    }
     clearing.clear();
   }
 

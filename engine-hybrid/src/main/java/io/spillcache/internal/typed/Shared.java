@@ -27,4 +27,9 @@ final class Shared implements ObjectSupport.Companion {
   public void tick() {
     rescue.sweep();
   }
+
+  @Override
+  public void clearing() {
+    turns.noteEndOf(new byte[0]);
+  }
 }

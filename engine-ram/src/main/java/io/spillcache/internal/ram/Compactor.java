@@ -14,6 +14,9 @@ final class Compactor {
 
   private static final int MAX_DEAD_ENDS = 3;
 
+  /** A search in vain is repeated so seldom that it costs each write this many blocks. */
+  private static final int WALKED_PER_TRY = 64;
+
   /** The hole that was made last. */
   int hole;
 
@@ -29,6 +32,11 @@ final class Compactor {
   /** How many more bytes may slide before items are evicted. */
   private long patience;
 
+  /** The size for which the heap was last searched in vain, and how often that still counts. */
+  private int hopelessBytes;
+
+  private int hopelessTries;
+
   Compactor(Shard shard, Budgets budgets) {
     this.shard = shard;
     this.budgets = budgets;
@@ -37,14 +45,37 @@ final class Compactor {
     index = shard.index;
   }
 
-  /** Whether so many bytes in a row hold nothing that must stay. It looks from a block on first. */
-  boolean hasRangeFor(int bytes, int from) {
-    return hasRangeFrom(Math.max(from, heap.start), bytes) || hasRangeFrom(heap.start, bytes);
+  /**
+   * Whether so many bytes in a row hold nothing that must stay. It looks near two blocks first, of
+   * which {@code victim} may be 0. Once the whole heap has been searched in vain it looks only
+   * there for a while, or among dense pins each write would walk the heap.
+   *
+   * @param insist whether a wrong "no" would fail the write
+   */
+  boolean hasRangeFor(int bytes, int victim, int frontier, boolean insist) {
+    int low = Math.max(frontier, heap.start);
+    if ((victim != 0 && hasRangeNear(victim, bytes)) || hasRangeNear(low, bytes)) {
+      return true;
+    } else if (!insist && bytes >= hopelessBytes && hopelessTries > 0) {
+      hopelessTries--;
+      return false;
+    }
+    int from = victim != 0 ? victim : low;
+    if (hasRangeIn(from, heap.end, bytes) || hasRangeIn(heap.start, heap.end, bytes)) {
+      return true;
+    }
+    hopelessBytes = bytes;
+    hopelessTries = shard.items() / WALKED_PER_TRY;
+    return false;
   }
 
-  private boolean hasRangeFrom(int from, int bytes) {
+  private boolean hasRangeNear(int block, int bytes) {
+    return hasRangeIn(block, (int) Math.min(heap.end, block + 2L * bytes), bytes);
+  }
+
+  private boolean hasRangeIn(int from, int to, int bytes) {
     int start = from;
-    for (int end = from; end < heap.end; ) {
+    for (int end = from; end < to; ) {
       boolean stays = !isMovable(end);
       end += Block.bytes(memory, end);
       start = stays ? end : start;

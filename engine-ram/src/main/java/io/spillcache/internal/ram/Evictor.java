@@ -66,12 +66,16 @@ final class Evictor {
     return heap.freeBytes() - reservedBytes;
   }
 
-  /** Makes {@link Shard#allocated}, for the caller to describe at once. */
-  Room allocate(int pool, int bytes) {
+  /**
+   * Makes {@link Shard#allocated}, for the caller to describe at once.
+   *
+   * @param insist whether the caller has no other place, so that a long search is worth it
+   */
+  Room allocate(int pool, int bytes, boolean insist) {
     if (takeHole(bytes)) {
       return Room.MADE;
     }
-    if (!wasChecked(bytes) && !(compactor.hasRangeFor(bytes, frontier) && mayFree(pool, bytes))) {
+    if (!wasChecked(bytes) && !(hasRangeFor(pool, bytes, insist) && mayFree(pool, bytes))) {
       return Room.NONE;
     }
     noteChecked(bytes);
@@ -89,6 +93,10 @@ final class Evictor {
     return held.block != 0
         ? Room.MADE
         : heap.freeBytes() < bytes ? Room.NONE : compact(pool, bytes);
+  }
+
+  private boolean hasRangeFor(int pool, int bytes, boolean insist) {
+    return compactor.hasRangeFor(bytes, shard.pools.get(pool).queues.oldest(), frontier, insist);
   }
 
   private boolean wasChecked(int bytes) {
@@ -218,7 +226,7 @@ final class Evictor {
   Room makeSlot(long hash, int pool) {
     RamIndex index = shard.index;
     while (index.wantsSplit(index.pageOf(hash))) {
-      Room room = allocatePage(pool);
+      Room room = hasRangeFor(pool, RamIndex.BLOCK_BYTES, false) ? allocatePage(pool) : Room.NONE;
       if (room == Room.POSTPONED) {
         return room;
       } else if (room == Room.NONE) {

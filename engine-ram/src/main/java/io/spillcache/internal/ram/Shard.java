@@ -25,7 +25,7 @@ public final class Shard {
   private static final int MAX_PINS = 4_000_000;
 
   /** A hole for less than this is as hard to make as one for the block that would stand for it. */
-  private static final int MIN_OVERFLOW_BYTES = 256;
+  private static final int MIN_OVERFLOW_BYTES = 64;
 
   final Memory memory;
   final Heap heap;
@@ -171,7 +171,7 @@ public final class Shard {
     lock.beginChange();
     Room room = evictor.keepToBudget(pool, bytes);
     if (room == Room.MADE) {
-      room = evictor.allocate(pool, bytes);
+      room = evictor.allocate(pool, bytes, valueLength < MIN_OVERFLOW_BYTES);
     }
     if (room == Room.MADE) {
       Item.format(memory, allocated(), keyLength, valueLength, note, pool);
@@ -195,7 +195,7 @@ public final class Shard {
     if (overflow == null) {
       return Room.NONE;
     }
-    Room room = evictor.allocate(pool, Item.blockBytes(keyLength, Item.OVERFLOWS, note));
+    Room room = evictor.allocate(pool, Item.blockBytes(keyLength, Item.OVERFLOWS, note), true);
     if (room == Room.MADE) {
       Item.format(memory, allocated(), keyLength, Item.OVERFLOWS, note, pool);
       values.adopt(allocated(), overflow);

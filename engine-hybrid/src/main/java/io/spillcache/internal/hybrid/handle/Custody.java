@@ -95,4 +95,25 @@ final class Custody {
     Objects.requireNonNull(code);
     return (value, other) -> code.accept(take(value), other);
   }
+
+  /** For code whose second argument may be the handle of {@code second}. */
+  <T, U, R> BiFunction<T, U, R> biFunction(
+      BiFunction<? super T, ? super U, ? extends R> code, Custody second) {
+    Objects.requireNonNull(code);
+    return (value, other) -> code.apply(takeWith(second, other, value), second.take(other));
+  }
+
+  /** As {@link #biFunction(BiFunction, Custody)}. */
+  <T, U> BiConsumer<T, U> biConsumer(BiConsumer<? super T, ? super U> code, Custody second) {
+    Objects.requireNonNull(code);
+    return (value, other) -> code.accept(takeWith(second, other, value), second.take(other));
+  }
+
+  /** Takes nothing if the second handle has been closed, since the code will not run. */
+  private <T, U> T takeWith(Custody second, U other, T value) {
+    if (second.state.get() == State.REVOKED) {
+      var unused = second.take(other);
+    }
+    return take(value);
+  }
 }

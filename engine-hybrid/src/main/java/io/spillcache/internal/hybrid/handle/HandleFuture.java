@@ -9,6 +9,7 @@ import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The future of a handle, and each stage that depends on it. A stage that is cancelled, timed out
@@ -19,6 +20,9 @@ import java.util.function.Function;
 final class HandleFuture<T> extends DeliveredFuture<T> {
   private final HandleFuture<?> first;
   private final Custody custody;
+
+  /** The future of a second handle, if this stage combines two. */
+  private volatile @Nullable HandleFuture<?> partner;
 
   HandleFuture(ReadHandle handle) {
     first = this;
@@ -64,6 +68,9 @@ final class HandleFuture<T> extends DeliveredFuture<T> {
   private boolean endEarly(BooleanSupplier end) {
     // One that is on its way into the first stage is closed by the hand-over, if that loses.
     boolean revoked = first.equals(this) ? custody.withdraw() : !isDone() && custody.revoke();
+    if (partner != null && !isDone()) {
+      partner.revoke();
+    }
     boolean ended = end.getAsBoolean();
     if (revoked) {
       first.cancel(false);
@@ -74,19 +81,52 @@ final class HandleFuture<T> extends DeliveredFuture<T> {
   /** The JDK fails a stage whose executor refuses it, without calling any method of that stage. */
   private <U> CompletableFuture<U> watch(CompletableFuture<U> stage) {
     if (!custody.isSettled()) {
-      ((HandleFuture<U>) stage).revokeOnFailure();
+      ((HandleFuture<U>) stage).revokeOnFailure(this);
     }
     return stage;
   }
 
-  private void revokeOnFailure() {
+  private void revokeOnFailure(HandleFuture<?> source) {
     var unused =
         super.whenComplete(
             (value, failure) -> {
-              if (failure != null && custody.revoke()) {
-                first.cancel(false);
+              if (failure != null) {
+                source.revoke();
               }
             });
+  }
+
+  private void revoke() {
+    if (custody.revoke()) {
+      first.cancel(false);
+    }
+  }
+
+  /** As {@link #watch(CompletableFuture)}, for a stage that also waits for {@code other}. */
+  private <U> CompletableFuture<U> watch(CompletionStage<?> other, CompletableFuture<U> stage) {
+    if (other instanceof HandleFuture<?> second) {
+      ((HandleFuture<U>) stage).partner = second;
+      ((HandleFuture<U>) stage).revokeOnFailure(second);
+    }
+    return watch(stage);
+  }
+
+  /** What to give the JDK for {@code other}, so that its handle stays in sight. */
+  private static <U> CompletionStage<U> inSight(CompletionStage<U> other) {
+    return other instanceof HandleFuture<U> second ? second.copy() : other;
+  }
+
+  private static Custody custodyOf(CompletionStage<?> other, Custody orElse) {
+    return other instanceof HandleFuture<?> second ? second.custody : orElse;
+  }
+
+  /** The JDK calls this before it passes the value to another future's stage. */
+  @Override
+  public CompletableFuture<T> toCompletableFuture() {
+    if (first.equals(this)) {
+      custody.loseSight();
+    }
+    return this;
   }
 
   @Override
@@ -181,7 +221,9 @@ final class HandleFuture<T> extends DeliveredFuture<T> {
 
   @Override
   public CompletableFuture<T> whenComplete(BiConsumer<? super T, ? super Throwable> code) {
-    return watch(super.whenComplete(custody.biConsumer(code)));
+    // The JDK's own time-outs come this way, and do not take the handle.
+    boolean isTimer = code.getClass().getNestHost() == CompletableFuture.class;
+    return isTimer ? super.whenComplete(code) : watch(super.whenComplete(custody.biConsumer(code)));
   }
 
   @Override
@@ -198,13 +240,18 @@ final class HandleFuture<T> extends DeliveredFuture<T> {
   @Override
   public <U, V> CompletableFuture<V> thenCombine(
       CompletionStage<? extends U> other, BiFunction<? super T, ? super U, ? extends V> code) {
-    return watch(super.thenCombine(other, custody.biFunction(code)));
+    return watch(
+        other,
+        super.thenCombine(inSight(other), custody.biFunction(code, custodyOf(other, custody))));
   }
 
   @Override
   public <U, V> CompletableFuture<V> thenCombineAsync(
       CompletionStage<? extends U> other, BiFunction<? super T, ? super U, ? extends V> code) {
-    return watch(super.thenCombineAsync(other, custody.biFunction(code)));
+    return watch(
+        other,
+        super.thenCombineAsync(
+            inSight(other), custody.biFunction(code, custodyOf(other, custody))));
   }
 
   @Override
@@ -212,19 +259,27 @@ final class HandleFuture<T> extends DeliveredFuture<T> {
       CompletionStage<? extends U> other,
       BiFunction<? super T, ? super U, ? extends V> code,
       Executor executor) {
-    return watch(super.thenCombineAsync(other, custody.biFunction(code), executor));
+    return watch(
+        other,
+        super.thenCombineAsync(
+            inSight(other), custody.biFunction(code, custodyOf(other, custody)), executor));
   }
 
   @Override
   public <U> CompletableFuture<Void> thenAcceptBoth(
       CompletionStage<? extends U> other, BiConsumer<? super T, ? super U> code) {
-    return watch(super.thenAcceptBoth(other, custody.biConsumer(code)));
+    return watch(
+        other,
+        super.thenAcceptBoth(inSight(other), custody.biConsumer(code, custodyOf(other, custody))));
   }
 
   @Override
   public <U> CompletableFuture<Void> thenAcceptBothAsync(
       CompletionStage<? extends U> other, BiConsumer<? super T, ? super U> code) {
-    return watch(super.thenAcceptBothAsync(other, custody.biConsumer(code)));
+    return watch(
+        other,
+        super.thenAcceptBothAsync(
+            inSight(other), custody.biConsumer(code, custodyOf(other, custody))));
   }
 
   @Override
@@ -232,7 +287,10 @@ final class HandleFuture<T> extends DeliveredFuture<T> {
       CompletionStage<? extends U> other,
       BiConsumer<? super T, ? super U> code,
       Executor executor) {
-    return watch(super.thenAcceptBothAsync(other, custody.biConsumer(code), executor));
+    return watch(
+        other,
+        super.thenAcceptBothAsync(
+            inSight(other), custody.biConsumer(code, custodyOf(other, custody)), executor));
   }
 
   @Override

@@ -217,9 +217,10 @@ public final class RoomMaker {
       } else if (room == Room.OVERFLOW_FULL) {
         long evicted =
             ram.couldOverflow(claim.overflowWanted) ? evictOverflow(1, callerRunsCallbacks) : -1;
-        claim.evictedOverflow += Math.max(0, evicted);
-        // With nothing to evict, another thread has made the room.
-        return evicted > 0 || (evicted == 0 && ram.mayOverflow(claim.overflowWanted));
+        // With nothing to evict, another thread has made the room, or the step's own chain took it.
+        boolean free = evicted == 0 && ram.mayOverflow(claim.overflowWanted);
+        claim.evictedOverflow += free ? claim.overflowWanted : Math.max(0, evicted);
+        return evicted > 0 || free;
       } else if (room == Room.NONE) {
         return false;
       } else if (obstacle == Exits.Obstacle.FLASH_FULL) {

@@ -54,6 +54,14 @@ public final class Watches {
     }
   }
 
+  public void breakAll() {
+    for (int chain = 0; size > 0; chain++) {
+      for (Watch first = chains[chain]; first != null; first = chains[chain]) {
+        remove(first);
+      }
+    }
+  }
+
   /** Breaks one watch. */
   public void remove(Watch watch) {
     breakOff(watch.hash, watch);

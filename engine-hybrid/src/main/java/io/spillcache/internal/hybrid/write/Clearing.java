@@ -70,6 +70,8 @@ public final class Clearing {
     for (boolean done = false; !done; ) {
       section.enter();
       try {
+        // A watch that began during the sweep may have read a value that goes now.
+        section.watches.breakAll();
         if (section.removeAround(hash, scratch, item -> true)) {
           long last = section.shard.lastHashAround(hash);
           done = last == section.lastHash;

@@ -125,7 +125,7 @@ public final class Groups {
    * Ends a group's items.
    *
    * @param head gives the log's head under the log's lock
-   * @throws IOException if they have ended, but would come back with a restart
+   * @throws IOException if some may be left, or would come back with a restart
    */
   public void end(byte[] prefix, LongSupplier head) throws IOException {
     lock.lock();
@@ -133,6 +133,9 @@ public final class Groups {
       Group group = obtain(prefix);
       group.unswept = true;
       storage.ram().whileAllLocked(() -> raiseFloors(group, head));
+      if (group.bornFrom == CacheClock.MAX_TIME) {
+        throw new IOException("the clock has read a time so late that no later one can be stored");
+      }
       storage.saveGroupEnd(group.end(false));
     } finally {
       lock.unlock();

@@ -53,6 +53,18 @@ class GroupTest extends Scenario {
     assertThat(cache.get(key('a', 5000))).isNotNull();
   }
 
+  @Test
+  void aGroupStillEndsAfterTheClockHasRunOutOfTime() {
+    start(Setup.RAM);
+    pass(Duration.ofDays(365L * 50_000));
+    fill('a', 10);
+
+    cache.group(prefix('a')).endAll();
+
+    assertThat(count('a', 10)).isZero();
+    assertThat(takeLog()).hasSize(1);
+  }
+
   @InRam
   void deadItemsAreEvictedBeforeLiveOnes(Setup setup) {
     start(setup);

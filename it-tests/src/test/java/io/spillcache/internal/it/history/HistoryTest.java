@@ -115,7 +115,8 @@ class HistoryTest {
             few.poolBytes(),
             few.calm());
     Trial trial = new Trial(many, new SplittableRandom(test.seed), future -> {});
-    check(test, trial, test.mix.steps * THREADS / VIRTUAL_THREADS, virtual);
+    // Twice the calls, so that RAM fills wherever a clear falls.
+    check(test, trial, 2 * test.mix.steps * THREADS / VIRTUAL_THREADS, virtual);
   }
 
   private void check(Case test, Trial trial, int steps, ThreadFactory threads)

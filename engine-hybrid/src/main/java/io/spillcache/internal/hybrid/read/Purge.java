@@ -8,7 +8,6 @@ import io.spillcache.internal.hybrid.state.Groups;
 import io.spillcache.internal.nvm.FlashTier;
 import io.spillcache.internal.nvm.Ref;
 import io.spillcache.internal.persist.GroupEnd;
-import io.spillcache.internal.ram.End;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -97,10 +96,8 @@ public final class Purge {
     try {
       if (item == null) {
         flash.discardDamaged(hash, ref);
-      } else if (flash.discard(hash, ref)) {
-        boolean expired = item.expiredAt(fills.clock.latest());
-        section.tally.expirations += expired ? 1 : 0;
-        section.announce(item, expired ? End.EXPIRED : End.REMOVED);
+      } else {
+        section.endDeadRecord(hash, ref, item);
       }
       return true;
     } finally {

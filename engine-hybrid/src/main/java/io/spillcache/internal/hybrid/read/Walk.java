@@ -11,7 +11,6 @@ import io.spillcache.internal.hybrid.section.Sections;
 import io.spillcache.internal.nvm.FlashTier;
 import io.spillcache.internal.nvm.ItemParts;
 import io.spillcache.internal.nvm.Ref;
-import io.spillcache.internal.ram.End;
 import io.spillcache.internal.ram.Item;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -227,10 +226,7 @@ public final class Walk {
         Objects.requireNonNull(flash).discardDamaged(hash, ref);
         return true;
       } else if (item.expiredAt(fills.clock.latest())) {
-        if (Objects.requireNonNull(flash).discard(hash, ref)) {
-          section.tally.expirations++;
-          section.announce(item, End.EXPIRED);
-        }
+        section.endDeadRecord(hash, ref, item);
         return true;
       }
     } finally {

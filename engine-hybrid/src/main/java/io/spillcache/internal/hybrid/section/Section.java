@@ -20,6 +20,7 @@ import io.spillcache.internal.ram.RamGeometry;
 import io.spillcache.internal.ram.Reader;
 import io.spillcache.internal.ram.Shard;
 import io.spillcache.internal.ram.Values;
+import java.util.Objects;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
@@ -140,9 +141,13 @@ public final class Section {
     add(callbacks.notice(item, end, tier));
   }
 
-  /** As {@link #announce(ItemParts, End, RemovedItem.Tier)}, for the copy of a record. */
-  public void announce(ItemCopy item, End end) {
-    add(callbacks.notice(item, end, RemovedItem.Tier.NVM));
+  /** Ends the item of a record that has expired or whose group has ended, if it is still there. */
+  public void endDeadRecord(long hash, long ref, ItemCopy item) {
+    if (Objects.requireNonNull(flash).discard(hash, ref)) {
+      boolean expired = item.expiredAt(clock.latest());
+      tally.expirations += expired ? 1 : 0;
+      add(callbacks.notice(item, expired ? End.EXPIRED : End.REMOVED, RemovedItem.Tier.NVM));
+    }
   }
 
   private void add(@Nullable Notice notice) {
